@@ -1,0 +1,1 @@
+"""Between cells and models: ranges and option text in, tables out."""

@@ -1,0 +1,84 @@
+"""Evidence on whether the edge of a range holds labels, shared by the readers of experience and of triangles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from credxl.errors import InputError
+from credxl.inputs.arrays import Floats, Labels
+from credxl.inputs.block import Block
+from credxl.inputs.entries import Kind, quote
+from credxl.inputs.labels import label_pattern
+
+LABEL_CHOICES = ("auto", "yes", "no", "top", "left")
+# A long edge shows its nature well before its end.
+SAMPLE = 600
+
+
+@dataclass(frozen=True)
+class Edge:
+    """The filled entries of a block's first row."""
+
+    entries: Labels
+    numbers: Floats
+    words: int
+
+    @classmethod
+    def of(cls, block: Block, start: int = 0) -> "Edge":
+        kinds, values = block.kinds[0, start : start + SAMPLE], block.values[0, start : start + SAMPLE]
+        filled = np.flatnonzero(kinds != int(Kind.BLANK)).tolist()
+        words = np.count_nonzero((kinds == int(Kind.TEXT)) | (kinds == int(Kind.DATE)))
+        return cls(tuple(block.entry(0, start + index) for index in filled), values[~np.isnan(values)], int(words))
+
+    @property
+    def wordy(self) -> bool:
+        return 2 * self.words > len(self.entries)
+
+    @property
+    def whole_and_distinct(self) -> bool:
+        return bool(len(self.numbers) and (self.numbers % 1 == 0).all() and len(set(self.numbers)) == len(self.numbers))
+
+    @property
+    def counts(self) -> bool:
+        """0, 1, 2, ... or 1, 2, 3, ..."""
+        return len(self.numbers) > 1 and self.numbers[0] in (0, 1) and bool((np.diff(self.numbers) == 1).all())
+
+    def resembles(self, entry: object) -> bool:
+        """Whether an entry is spelt like the first one here, as "risk 1" is like "risk 2", and "A" like "B"."""
+        if not self.entries or not isinstance(entry, str):
+            return False
+        first = self.entries[0]
+        return label_pattern(entry) == label_pattern(first) or (
+            isinstance(first, str) and len(entry) == len(first) == 1
+        )
+
+
+def stands_out(numbers: Floats, rest: Floats) -> bool:
+    """Whether whole numbers are unlike the data beside them: that has fractions, or is of quite another size."""
+    rest = np.abs(rest[~np.isnan(rest)])
+    if not rest.size or not numbers.size:
+        return False
+    size, usual = np.abs(numbers).max(), np.median(rest)
+    return bool((rest % 1 != 0).mean() > 0.5 or usual > 5 * size or np.abs(numbers).min() > 10 * rest.max())
+
+
+def undecided(block: Block) -> InputError:
+    """The refusal for a first row (of a transposed block, a first column) that may be labels or data."""
+    line, sample = block.name_row(0), ", ".join(map(quote, Edge.of(block).entries[:3]))
+    side = "left" if block.transposed else "top"
+    return InputError(
+        f"{block.argument}: {line} ({sample}, ...) may be labels or data. Set labels={side} if only it holds labels, "
+        "labels=yes if the top row and the left column both do, or labels=no."
+    )
+
+
+def drop_titles(block: Block) -> Block:
+    """Remove blank and title rows above the table. A title holds words, and far fewer cells than the table is wide."""
+    head = block.rows(slice(SAMPLE))
+    filled, words = head.filled.sum(axis=1), head.holds(Kind.TEXT).sum(axis=1)
+    beside_first = head.filled[:, 1:].sum(axis=1)
+    title = (filled == 0) | ((words > 0) & (filled == words) & (2 * beside_first < beside_first.max(initial=0)))
+    count = int(np.logical_and.accumulate(title).sum())
+    if not words[:count].any():
+        return block
+    return block.ignoring_rows(np.arange(block.height) < count, "a title")

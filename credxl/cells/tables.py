@@ -1,0 +1,92 @@
+"""A model's result as rows of plain values."""
+
+import math
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from credxl.errors import CellError
+from credxl.inputs.entries import as_text
+
+Cell: TypeAlias = float | int | str | bool | CellError | None
+Rows: TypeAlias = list[list[Cell]]
+# Users of xlwings report that longer text fails inside a returned array.
+LONGEST_TEXT = 250
+
+
+@dataclass(frozen=True)
+class Field:
+    """One result that `show` can name.
+
+    A "column" has an entry per row of the table, and stands in it. An "extra" column can be shown but is left out of
+    the table, "down" and "across" are lines of another length, and a "grid" is a list of rows.
+    """
+
+    name: str
+    shape: Literal["column", "extra", "scalar", "down", "across", "grid"]
+    help: str
+    read: Callable[[Any], object] | None = None  # by default, the result's attribute of the same name
+    total: str | None = None  # for the table's total row: "sum", or the attribute that holds it
+    needs: str | None = None  # what the user must give for there to be a value
+
+    def value(self, result: object) -> Any:
+        return self.read(result) if self.read else getattr(result, self.name)
+
+
+def plain(value: object) -> Cell:
+    """A value that every host can take. NaN, a model's mark for "none", becomes a blank."""
+    if isinstance(value, np.generic) and not isinstance(value, np.datetime64):
+        value = value.item()
+    if isinstance(value, float):
+        # Adding zero turns -0.0 into 0.0.
+        return None if math.isnan(value) else value + 0.0
+    return value if value is None or isinstance(value, int | str | CellError) else as_text(value)
+
+
+def plain_line(values: Iterable[object]) -> list[Cell]:
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f" and not np.isnan(values).any():
+        return list((values + 0.0).tolist())
+    return [plain(value) for value in values]
+
+
+def show_field(field: Field, value: Any) -> Rows:
+    if field.shape == "scalar":
+        return [[plain(value)]]
+    if field.shape == "grid":
+        return [plain_line(row) for row in value]
+    line = plain_line(value) or [None]
+    return [line] if field.shape == "across" else [[cell] for cell in line]
+
+
+def show_table(fields: Sequence[Field], result: object) -> Rows:
+    columns = [
+        (field, values) for field in fields if field.shape == "column" and (values := field.value(result)) is not None
+    ]
+    rows: Rows = [[field.name for field, _ in columns]]
+    rows += map(list, zip(*(plain_line(values) for _, values in columns), strict=True))
+    if any(field.total for field, _ in columns):
+        rows.append(["Total", *(_total(field, values, result) for field, values in columns[1:])])
+    return rows
+
+
+def _total(field: Field, values: Any, result: object) -> Cell:
+    if field.total is None:
+        return None
+    return plain(np.sum(values) if field.total == "sum" else getattr(result, field.total))
+
+
+def show_summary(fields: Sequence[Field], result: object) -> Rows:
+    scalars = ((field.name, field.value(result)) for field in fields if field.shape == "scalar")
+    return [[name, plain(value)] for name, value in scalars if value is not None]
+
+
+def show_lines(lines: Iterable[str]) -> Rows:
+    return [[part] for line in lines for part in textwrap.wrap(line, LONGEST_TEXT)]
+
+
+def labelled_grid(corner: str, row_labels: Iterable[object], column_labels: Iterable[object], grid: Any) -> Rows:
+    header: list[Cell] = [corner, *plain_line(column_labels)]
+    return [header, *([plain(label), *plain_line(row)] for label, row in zip(row_labels, grid, strict=True))]

@@ -1,0 +1,87 @@
+"""The Bühlmann-Straub estimators on bare arrays.
+
+Risks run along the last axis (periods follow them in `summarise`). Any axes before that hold separate portfolios,
+which is how the reserving models fit many triangles at once. A weight of zero marks a missing observation.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from credxl.inputs.arrays import Floats, Integers, Scalar, divide
+
+_MOST_STEPS = 200
+
+
+@dataclass(frozen=True)
+class RiskSummary:
+    weight: Floats
+    mean: Floats  # 0 for a risk without data
+    periods: Integers
+    squares: Floats  # weighted squares about the risk's own mean
+
+    @property
+    def within_freedom(self) -> Scalar:
+        return np.maximum(self.periods - 1, 0).sum(axis=-1)
+
+    @property
+    def within_variance(self) -> Scalar:
+        return divide(self.squares.sum(axis=-1), self.within_freedom)
+
+
+def summarise(ratios: Floats, weights: Floats) -> RiskSummary:
+    """Reduce finite ratios and weights to what the estimators need."""
+    weight = np.einsum("...t->...", weights)
+    mean = divide(np.einsum("...t,...t->...", weights, ratios), weight)
+    # Squares about the mean, in a second pass: Σwx² - wx̄² loses its digits when the spread is small.
+    deviations = ratios - mean[..., None]
+    squares = np.einsum("...t,...t,...t->...", weights, deviations, deviations)
+    return RiskSummary(weight, mean, np.count_nonzero(weights, axis=-1), squares)
+
+
+def weighted_mean(values: Floats, weight: Floats) -> Scalar:
+    return divide((weight * values).sum(axis=-1), weight.sum(axis=-1))
+
+
+def unbiased_between(weight: Floats, mean: Floats, within: Scalar) -> Scalar:
+    """The analysis-of-variance estimate of the variance between risks. It can be negative."""
+    total = weight.sum(axis=-1)
+    spread = (weight * (mean - weighted_mean(mean, weight)[..., None]) ** 2).sum(axis=-1)
+    freedom = np.count_nonzero(weight, axis=-1) - 1
+    # W - Σw²/W as twice the sum over pairs, which keeps its digits when one risk holds nearly all the weight.
+    pairs = (weight[..., 1:] * divide(np.cumsum(weight, axis=-1)[..., :-1], total[..., None])).sum(axis=-1)
+    return divide(spread - freedom * within, 2 * pairs)
+
+
+def iterative_between(weight: Floats, mean: Floats, within: Scalar, known_mean: float | None = None) -> Scalar:
+    """The Bichsel-Straub estimate: the positive solution of a = Σz(x - m)²/freedom, or 0 where there is none.
+
+    Repeating that assignment crawls when a is small. Dividing it by a gives Q(a) = freedom, and 1/Q is concave and
+    rising, so Newton's steps on it climb from 0 to the root without passing it. NaN means that they did not arrive.
+    """
+    present = weight > 0
+    freedom = present.sum(axis=-1) - (known_mean is None)
+    # Without noise any positive start will do, and 0 would divide by zero.
+    between = np.where(within > 0, 0.0, 1.0)
+    for _ in range(_MOST_STEPS):
+        precision = divide(weight, between[..., None] * weight + np.asarray(within)[..., None])
+        centre = weighted_mean(mean, precision)[..., None] if known_mean is None else known_mean
+        terms = precision * (mean - centre) ** 2
+        spread = terms.sum(axis=-1)
+        step = divide(spread, (precision * terms).sum(axis=-1)) * (divide(spread, freedom) - 1)
+        moved = np.where(within > 0, between + np.maximum(step, 0), between * divide(spread, freedom))
+        unsettled = (np.abs(moved - between) > 1e-13 * moved) & (within > 0)
+        if not unsettled.any():
+            return moved
+        between = np.where(within > 0, moved, 1.0)
+    return np.where(unsettled, np.nan, moved)
+
+
+def credibility_factors(weight: Floats, between: Scalar, within: Scalar) -> Floats:
+    signal = np.asarray(between)[..., None] * weight
+    return divide(signal, signal + np.asarray(within)[..., None])
+
+
+def collective_weights(weight: Floats, z: Floats) -> Floats:
+    """The weights of the best collective mean: the credibility factors, or their limit when all are zero."""
+    return np.where((z > 0).any(axis=-1, keepdims=True), z, weight)

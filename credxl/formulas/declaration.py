@@ -1,0 +1,59 @@
+"""What is said about a formula. Every host's function, its help and the reference page are made from this."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from credxl.cells.options import Option
+from credxl.cells.tables import Field
+
+
+@dataclass(frozen=True)
+class Argument:
+    name: str
+    help: str
+    optional: bool = False
+    repeats: bool = False
+
+
+SHOW = Argument("show", 'What to return: "table" (the default), "summary", "notes" or the name of a field.', True)
+OPTIONS = Argument("options", 'Settings as "name=value; name=value", as a range, or from CRED_OPTIONS.', True)
+
+
+@dataclass(frozen=True)
+class Example:
+    """A call, and its result as found outside credxl. Numbers are rounded to `decimals`."""
+
+    arguments: tuple[object, ...]
+    result: list[list[Any]]
+    decimals: int = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formula:
+    name: str
+    family: str
+    summary: str
+    arguments: tuple[Argument, ...]
+    # Takes the arguments other than show and options in order, then the options that were given as keywords.
+    # With `fields` it returns an object that has them and `notes`; without, it returns the rows themselves.
+    run: Callable[..., Any]
+    example: Example
+    options: tuple[Option, ...] = ()
+    fields: tuple[Field, ...] = ()
+    shows: str = "table"  # what is returned when the user does not say
+    single_cell: bool = False
+    slow: bool = True  # too slow to run on every keystroke in the function wizard
+
+    @property
+    def signature(self) -> str:
+        names = (
+            f"{item.name}, ..." if item.repeats else f"[{item.name}]" if item.optional else item.name
+            for item in self.arguments
+        )
+        return f"{self.name}({', '.join(names)})"
+
+    def only(self, field: str, name: str, summary: str, example: Example, without: tuple[str, ...] = ()) -> "Formula":
+        """A short form of this formula that returns one field, and lacks `show` and the arguments `without`."""
+        arguments = tuple(item for item in self.arguments if item is not SHOW and item.name not in without)
+        return replace(self, name=name, summary=summary, example=example, arguments=arguments, shows=field)

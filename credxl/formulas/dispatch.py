@@ -1,0 +1,128 @@
+"""Running a formula: the rules for arguments, `show`, `options` and notes that all formulas share."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from credxl._version import __version__
+from credxl.cells import tables
+from credxl.cells.options import normal_name, read_options
+from credxl.cells.tables import Rows
+from credxl.errors import InputError
+from credxl.formulas.declaration import Formula
+from credxl.formulas.registry import find_formula
+from credxl.inputs.entries import Kind, classify, quote
+from credxl.inputs.settings import suggest
+
+VIEWS = ("table", "summary", "notes")
+
+
+def call(name: str, *arguments: object) -> Rows:
+    """Run a formula as a spreadsheet would.
+
+    An argument is a cell value or a list of rows. A blank or skipped one is None, and an error cell is a `CellError`.
+    The result is a list of rows, with None for a blank. Bad input raises `InputError`.
+
+    >>> call("CRED_CHAIN_LADDER", [[100, 150], [200, None]], None, "total_reserve")
+    [[100.0]]
+    """
+    formula = find_formula(name)
+    if formula.arguments and formula.arguments[-1].repeats:
+        return list(formula.run(*arguments))
+    given = _name_arguments(formula, arguments)
+    show = _read_show(formula, given.pop("show", None))
+    try:
+        return _evaluate(formula, given, show)
+    except InputError as error:
+        if show != "notes":
+            raise
+        return tables.show_lines([str(error)])
+
+
+def asks_for_one_cell(name: str, arguments: Sequence[object]) -> bool:
+    """Whether the user has left no room for a reason below a failure."""
+    try:
+        formula = find_formula(name)
+        show = _read_show(formula, _name_arguments(formula, arguments[: len(formula.arguments)]).get("show"))
+    except InputError:
+        return False
+    return formula.single_cell or any(field.name == show and field.shape == "scalar" for field in formula.fields)
+
+
+def _single(value: object) -> object:
+    """A range of one cell as that cell."""
+    if (
+        isinstance(value, list | tuple)
+        and len(value) == 1
+        and isinstance(value[0], list | tuple)
+        and len(value[0]) == 1
+    ):
+        return value[0][0]
+    return value
+
+
+def _name_arguments(formula: Formula, arguments: Sequence[object]) -> dict[str, object]:
+    if len(arguments) > len(formula.arguments):
+        raise InputError(f"{formula.name} was given {len(arguments)} arguments. Write {formula.signature}.")
+    named: dict[str, object] = {}
+    for position, declared in enumerate(formula.arguments):
+        value = _single(arguments[position]) if position < len(arguments) else None
+        kind, number = classify(value)
+        # Two hosts cannot tell a skipped argument from 0.
+        skipped = kind == Kind.BLANK or (declared.optional and kind == Kind.NUMBER and number == 0)
+        named[declared.name] = None if skipped else value
+    return named
+
+
+def _read_show(formula: Formula, show: object) -> str:
+    if show is None:
+        return formula.shows
+    valid = [*VIEWS, *(field.name for field in formula.fields)]
+    if isinstance(show, str) and normal_name(show) in valid:
+        return normal_name(show)
+    if isinstance(show, list | tuple) or "=" in str(show):
+        raise InputError(f"show: should be one word, and options come after it. Write {formula.signature}.")
+    raise InputError(f"show: {quote(show)} is not a result of {formula.name}. {suggest(show, valid)}")
+
+
+def _evaluate(formula: Formula, given: dict[str, object], show: str) -> Rows:
+    written = given.pop("options", None)
+    for declared in formula.arguments:
+        value = given.get(declared.name)
+        if value is None and not declared.optional:
+            raise InputError(f"{declared.name}: is missing or blank. Write {formula.signature}.")
+        if declared.optional and formula.fields and _belongs_later(formula, value):
+            raise InputError(
+                f"{declared.name}: is {quote(value)}, which belongs in a later argument. Leave {declared.name} empty "
+                f"between two commas: {formula.signature}."
+            )
+    options = {} if written is None else read_options(written, formula.options)
+    with np.errstate(all="ignore"):
+        result = formula.run(*given.values(), **{name: value for name, (value, _) in options.items()})
+        if not formula.fields:
+            return list(result)
+        if show == "notes":
+            return tables.show_lines([*result.notes, _options_in_force(formula, options), f"credxl {__version__}"])
+        if show in VIEWS:
+            return (tables.show_table if show == "table" else tables.show_summary)(formula.fields, result)
+        field = next(field for field in formula.fields if field.name == show)
+        value = field.value(result)
+    if value is None:
+        raise InputError(f"show: there is no {show} without {field.needs}. Add that.")
+    return tables.show_field(field, value)
+
+
+def _belongs_later(formula: Formula, value: object) -> bool:
+    if not isinstance(value, str):
+        return False
+    name = normal_name(value.partition("=")[0])
+    return name in VIEWS or name in [field.name for field in formula.fields] + [
+        option.name for option in formula.options
+    ]
+
+
+def _options_in_force(formula: Formula, options: Mapping[str, tuple[object, str]]) -> str:
+    texts = {option.name: option.default for option in formula.options} | {
+        name: text for name, (_, text) in options.items()
+    }
+    return "Options: " + ("; ".join(f"{name}={text}" for name, text in texts.items() if text) or "none") + "."

@@ -1,0 +1,142 @@
+"""The reserving formulas."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from credxl import reserving
+from credxl.cells.edges import LABEL_CHOICES
+from credxl.cells.options import COUNT_OR_FLAG, FLAG, NUMBER, NUMBERS, TEXT, Option
+from credxl.cells.tables import Field, Rows, labelled_grid
+from credxl.cells.triangles import read_range
+from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
+from credxl.inputs.entries import as_text
+from credxl.inputs.periods import GRAINS
+from credxl.reserving.development import AVERAGES, ZEROS
+from credxl.reserving.projection import TIMINGS
+from credxl.reserving.reading import LAYOUTS
+from credxl.reserving.tail import CURVES
+
+FAMILY = "Reserves"
+TRIANGLE = Argument("triangle", "Cumulative amounts, with origins down and ages across. Labels may be included.")
+FACTORS = Argument(
+    "factors",
+    "Your own factors, one per age. A blank keeps the fitted factor; one cell more is the tail.",
+    optional=True,
+)
+
+TRIANGLE_OPTIONS = (
+    Option("incremental", "Whether the amounts are movements rather than totals to date.", value=FLAG, default="FALSE"),
+    Option("labels", "Whether the top row and the left column hold labels.", LABEL_CHOICES, default="auto"),
+    Option("layout", "What the columns are, where the labels do not show it.", LAYOUTS),
+    Option("step", "Ages per origin period, where neither labels nor shape show it.", value=NUMBER),
+    Option("grain", "The length of an origin period, where the labels do not show it.", tuple(GRAINS)),
+    Option("valuation", "The latest period or date, or the number of diagonals. Later cells are ignored.", value=TEXT),
+)
+DEVELOPMENT_OPTIONS = (
+    Option("average", "How link ratios are averaged.", tuple(AVERAGES), default="volume"),
+    Option("last_n", "Use only so many of the latest link ratios at each age.", value=NUMBER),
+    Option("drop_high", "How many of the highest ratios to leave out at each age.", value=COUNT_OR_FLAG, default="0"),
+    Option("drop_low", "How many of the lowest ratios to leave out at each age.", value=COUNT_OR_FLAG, default="0"),
+    Option("exclude", "Ratios to leave out, each as origin@age where it starts: 2021@12 2019@24.", value=TEXT),
+    Option("zeros", "Whether a ratio with 0 at either end counts.", ZEROS, default="value"),
+    Option("tail", "Development after the last age: a fitted curve, or a factor.", CURVES, NUMBER),
+)
+DISCOUNT_OPTIONS = (
+    Option("discount", "One annual rate, or a spot rate for each future year.", value=NUMBERS),
+    Option("timing", "When in its period a payment falls, for discounting.", tuple(TIMINGS), default="middle"),
+)
+
+
+def _as_read(fit: reserving.Reserves) -> Rows:
+    return labelled_grid("origin", fit.origins, fit.triangle.ages, fit.triangle.cumulative)
+
+
+def _averages(fit: reserving.ChainLadder) -> Rows:
+    steps = [f"{as_text(start)}-{as_text(end)}" for start, end in pairwise(fit.triangle.ages)]
+    return labelled_grid("average", fit.averages, steps, fit.averages.values())
+
+
+def reserve_fields(*columns: Field, after: tuple[Field, ...] = ()) -> tuple[Field, ...]:
+    """The fields of every method. Its own `columns` lead from the latest amount to the ultimate."""
+    return (
+        Field("origin", "column", "The origin's label, or its position.", lambda fit: fit.origins),
+        Field("latest", "column", "The amount on the latest diagonal.", total="sum"),
+        *columns,
+        Field("ultimate", "column", "The amount when fully developed.", total="sum"),
+        Field("reserve", "column", "The ultimate less the latest amount.", total="total_reserve"),
+        Field("total_reserve", "scalar", "The sum of the reserves."),
+        *after,
+        Field("present_value", "scalar", "The total reserve, discounted.", needs="the option discount"),
+        Field("completed", "grid", "The full square of cumulative amounts, without the tail."),
+        Field("cash_flows", "down", "The reserve by future period, the next one first."),
+        Field("ages", "across", "The labels of the ages.", lambda fit: fit.triangle.ages),
+        Field("triangle", "grid", "The cumulative triangle as it was read, with its labels.", _as_read),
+    )
+
+
+TO_ULTIMATE = Field("to_ultimate", "column", "The product of the factors still to come, with the tail.")
+FACTOR_FIELDS = (
+    Field("factors", "across", "The development factors, without the tail."),
+    Field("tail", "scalar", "The tail factor."),
+)
+RATIO_FIELDS = (
+    Field("link_ratios", "grid", "Each amount over the one before it."),
+    Field(
+        "used_ratios",
+        "grid",
+        "The link ratios that the fitted factors rest on.",
+        lambda fit: np.where(fit.used, fit.link_ratios, np.nan),
+    ),
+    Field("averages", "grid", "The usual averages of the link ratios, and the selected factors.", _averages),
+)
+
+
+def on_triangle(method: Callable[..., object]) -> Callable[..., object]:
+    def run(triangle: object, *arguments: object, labels: str = "auto", **options: Any) -> object:
+        return method(read_range(triangle, labels), *arguments, **options)
+
+    return run
+
+
+_TRIANGLE = [[100, 160, 176], [200, 290, None], [300, None, None]]
+
+CHAIN_LADDER = Formula(
+    name="CRED_CHAIN_LADDER",
+    family=FAMILY,
+    summary="Chain-ladder ultimates and reserves, with a choice of averages, exclusions, own factors and tails.",
+    arguments=(TRIANGLE, FACTORS, SHOW, OPTIONS),
+    options=(*DEVELOPMENT_OPTIONS, *DISCOUNT_OPTIONS, *TRIANGLE_OPTIONS),
+    fields=reserve_fields(TO_ULTIMATE, after=(*FACTOR_FIELDS, *RATIO_FIELDS)),
+    run=on_triangle(reserving.chain_ladder),
+    example=Example(
+        (_TRIANGLE,),
+        [
+            ["origin", "latest", "to_ultimate", "ultimate", "reserve"],
+            [1, 176, 1, 176, 0],
+            [2, 290, 1.1, 319, 29],
+            [3, 300, 1.65, 495, 195],
+            ["Total", 766, None, 990, 224],
+        ],
+    ),
+)
+
+FORMULAS = (
+    CHAIN_LADDER.only(
+        "reserve",
+        "CRED_CL_RESERVE",
+        "Chain-ladder reserves, one per origin.",
+        Example((_TRIANGLE,), [[0], [29], [195]]),
+        without=("factors",),
+    ),
+    CHAIN_LADDER.only(
+        "factors",
+        "CRED_CL_FACTORS",
+        "Chain-ladder development factors, as a row.",
+        Example((_TRIANGLE,), [[1.5, 1.1]]),
+        without=("factors",),
+    ),
+    CHAIN_LADDER,
+)

@@ -1,0 +1,36 @@
+"""Array types, and the few array operations that all models share."""
+
+from collections.abc import Hashable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+Labels: TypeAlias = tuple[Hashable, ...]
+# A float for one data set, and an array of them for a stack of data sets.
+Scalar: TypeAlias = Any
+
+
+def divide(numerator: Scalar, denominator: Scalar, otherwise: float = 0.0) -> Floats:
+    """The quotient, with `otherwise` wherever the denominator is zero."""
+    result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
+    np.divide(numerator, denominator, out=result, where=np.not_equal(denominator, 0))
+    return result
+
+
+def first_true(mask: Mask) -> tuple[int, ...]:
+    """The index of the first true element, in reading order."""
+    return tuple(int(index) for index in np.unravel_index(mask.argmax(), mask.shape))
+
+
+def any_along(mask: Mask, axis: int) -> Mask:
+    return np.asarray(mask.any(axis=axis))
+
+
+def last_true(mask: Mask) -> Integers:
+    """The position of the last true element along the last axis, or -1 where there is none."""
+    positions: Integers = np.where(mask, np.arange(mask.shape[-1]), -1).max(axis=-1, initial=-1)
+    return positions

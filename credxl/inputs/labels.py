@@ -1,0 +1,38 @@
+"""Comparing labels, and knowing the ones that do not stand for data."""
+
+import re
+from collections.abc import Hashable
+
+from credxl.inputs.entries import as_text
+
+_TOTAL_WORDS = r"(grand |sub[ -]?)?(totals?|totaal|totale|totaux)|sum|summe|suma|gesamt(ergebnis)?|total g[eé]n[eé]ral"
+_TOTAL = re.compile(rf"({_TOTAL_WORDS}|all( years| risks)?|overall|average|mean):?")
+_MENTIONS_TOTAL = re.compile(rf"\b({_TOTAL_WORDS})\b")
+_RISK_CAPTION = re.compile(
+    r"(risk|state|contract|policy|class|group|sector|segment|region|territory|account|client|company|id|code|name)"
+    r"s?([ _.]?(id|no\.?|nr\.?|number|code|name|#))?|row labels"
+)
+
+
+def label_key(label: Hashable) -> str:
+    """What two labels share when a person would call them the same: 2021 and "2021", "North " and "north"."""
+    return " ".join(as_text(label).split()).casefold()
+
+
+def label_pattern(label: Hashable) -> str:
+    """A label without its numbers, which "Q1 2020" and "Q2 2021" share."""
+    return re.sub(r"\d+", "#", label_key(label))
+
+
+def is_total(label: Hashable) -> bool:
+    return isinstance(label, str) and _TOTAL.fullmatch(label_key(label)) is not None
+
+
+def mentions_total(label: Hashable) -> bool:
+    """True of "North total", but also of a client called "Total Freight"."""
+    return isinstance(label, str) and _MENTIONS_TOTAL.search(label.casefold()) is not None
+
+
+def is_risk_caption(label: Hashable) -> bool:
+    """Whether a heading announces the names of risks rather than a period."""
+    return isinstance(label, str) and _RISK_CAPTION.fullmatch(label_key(label)) is not None

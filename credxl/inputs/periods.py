@@ -1,0 +1,159 @@
+"""Labels that stand for points or spans of time, in the spellings that people use.
+
+A line of labels is read as a whole, because one label alone often has two readings: 2011-12 is a month or a
+fiscal year, and 01/04/2020 is in January or in April.
+"""
+
+import datetime
+import re
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from credxl.inputs.arrays import Integers
+from credxl.inputs.labels import label_key
+
+GRAINS = {"year": 12, "half_year": 6, "quarter": 3, "month": 1}
+SERIAL_EPOCH = datetime.date(1899, 12, 30)
+# Serial numbers outside 1927 to 2118 are more likely to be amounts or years than dates.
+SERIAL_RANGE = (10_000, 80_000)
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_YEAR = r"(?P<year>19\d\d|2[01]\d\d)"
+_ANY_YEAR = r"(?P<year>19\d\d|2[01]\d\d|\d\d)"
+_NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
+_TIME = r"([ t]\d\d?:\d\d(:\d\d(\.\d+)?)?)?"
+_DECORATION = re.compile(r"^(ay|uy|uwy|fy|cy|py|(accident|underwriting|origin|policy)? ?year) ?|( ?(\*+|\(.*\)))$")
+_SPANS = (
+    (12, _YEAR),
+    (6, rf"{_YEAR}[ /-]?[hs](?P<part>[12])"),
+    (6, rf"[hs](?P<part>[12])[ /-]?{_ANY_YEAR}"),
+    (3, rf"{_YEAR}[ /-]?q(?P<part>[1-4])"),
+    (3, rf"q(?P<part>[1-4])[ /'-]?{_ANY_YEAR}"),
+    (3, rf"(?P<part>[1-4])q[ /'-]?{_ANY_YEAR}"),
+    (1, rf"{_YEAR}(?:[/-]|\s?m)(?P<part>0?[1-9]|1[0-2])"),
+    (1, rf"{_YEAR}(?P<part>0[1-9]|1[0-2])"),
+    (1, rf"(?P<part>0?[1-9]|1[0-2])[/-]{_YEAR}"),
+    (1, rf"{_NAME}[ /-]?{_ANY_YEAR}"),
+)
+_DATES = (
+    rf"{_YEAR}[/.-](?P<month>\d\d?)[/.-](?P<day>\d\d?){_TIME}",
+    rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
+    rf"(?P<day>\d\d?)[ -]?{_NAME}[ -]?{_ANY_YEAR}",
+    rf"{_NAME} (?P<day>\d\d?),? {_YEAR}",
+)
+_DAY_FIRST = rf"(?P<day>\d\d?)[/.-](?P<month>\d\d?)[/.-]{_YEAR}{_TIME}"
+_MONTH_FIRST = rf"(?P<month>\d\d?)/(?P<day>\d\d?)/{_YEAR}{_TIME}"
+
+
+@dataclass(frozen=True)
+class Moment:
+    month: int  # months since January of the year 0; the first month of a span
+    length: int = 0  # in months; 0 for a date
+    day: int = 0
+
+    @property
+    def last_month(self) -> int:
+        return self.month + max(self.length, 1) - 1
+
+
+@dataclass(frozen=True)
+class Periods:
+    """A line of labels as time."""
+
+    months: Integers
+    length: int  # 0 for dates
+    month_ends: bool  # dates that close a period, like 31 December, rather than open it
+
+    @property
+    def spacing(self) -> int:
+        """The shortest distance between neighbours, in months."""
+        return int(np.abs(np.diff(self.months)).min()) if len(self.months) > 1 else self.length or 12
+
+    @property
+    def regular(self) -> bool:
+        return self.spacing in GRAINS.values() and bool((np.diff(self.months) == self.spacing).all())
+
+    @property
+    def starts(self) -> Integers:
+        """The first month of each period, where the labels name periods."""
+        closing = self.month_ends or (self.length == 1 and self.spacing > 1 and self.months[0] % 3 == 2)
+        return self.months - (self.spacing - 1) * closing
+
+    @property
+    def ends(self) -> Integers:
+        """The last month that each label covers, where the labels name valuations."""
+        return self.months + max(self.length, 1) - 1
+
+
+def read_moment(label: Hashable, day_first: bool = True) -> Moment | None:
+    text = _DECORATION.sub("", label_key(label))
+    for length, pattern in _SPANS:
+        if match := re.fullmatch(pattern, text):
+            return Moment(_month_number(match, "part", length), length)
+    if re.fullmatch(r"\d{5}(\.\d+)?", text) and SERIAL_RANGE[0] <= float(text) < SERIAL_RANGE[1]:
+        date = SERIAL_EPOCH + datetime.timedelta(days=int(float(text)))
+        return Moment(date.year * 12 + date.month - 1, day=date.day)
+    for pattern in (*_DATES, _DAY_FIRST if day_first else _MONTH_FIRST):
+        if match := re.fullmatch(pattern, text):
+            try:
+                datetime.date(_year(match), _part(match, "month"), int(match["day"]))
+            except ValueError:
+                return None
+            return Moment(_month_number(match, "month", 1), day=int(match["day"]))
+    return None
+
+
+def _year(match: re.Match[str]) -> int:
+    year = int(match["year"])
+    # Two-digit years follow the rule of Windows: up to 49 they lie in this century.
+    return year if year > 99 else year + (2000 if year < 50 else 1900)
+
+
+def _part(match: re.Match[str], group: str) -> int:
+    groups = match.groupdict()
+    return _MONTHS.index(groups["name"]) + 1 if "name" in groups else int(groups.get(group, 1))
+
+
+def _month_number(match: re.Match[str], group: str, length: int) -> int:
+    return _year(match) * 12 + (_part(match, group) - 1) * length
+
+
+def read_fiscal_year(label: Hashable) -> Moment | None:
+    """2020/21 counts as 2021, the year in which it ends and is valued."""
+    match = re.fullmatch(rf"{_YEAR} ?[/-] ?(?P<next>\d\d|\d{{4}})", _DECORATION.sub("", label_key(label)))
+    if match and int(match["next"]) in (_year(match) + 1, (_year(match) + 1) % 100):
+        return Moment((_year(match) + 1) * 12, 12)
+    return None
+
+
+_READINGS: tuple[Callable[[Hashable], Moment | None], ...] = (
+    read_fiscal_year,
+    read_moment,
+    lambda label: read_moment(label, day_first=False),
+)
+
+
+def read_periods(labels: Sequence[Hashable] | None) -> Periods | None:
+    """The labels as different periods or period ends of one kind, or None if they are not that."""
+    if not labels:
+        return None
+    for reading in _READINGS:
+        if reading(labels[0]) is None:
+            continue
+        moments = [moment for moment in map(reading, labels) if moment is not None]
+        if len({moment.month for moment in moments}) < len(labels) or len({moment.length for moment in moments}) > 1:
+            continue
+        days = {moment.day for moment in moments}
+        if len(days) == 1 or min(days) >= 28:
+            return Periods(np.array([moment.month for moment in moments]), moments[0].length, min(days) >= 28)
+    return None
+
+
+def name_period(first_month: int, length: int) -> Hashable:
+    """The label of a calendar period: 2020, 2020H2, 2020Q3 or 2020-08."""
+    year, month = divmod(first_month, 12)
+    if length == 12:
+        return year
+    return f"{year}-{month + 1:02}" if length == 1 else f"{year}{'H' if length == 6 else 'Q'}{month // length + 1}"

@@ -1,0 +1,64 @@
+"""Labels of development ages, and of the rows and columns around a triangle that are not part of it."""
+
+import re
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from credxl.inputs.arrays import Floats
+from credxl.inputs.labels import is_total, label_key, mentions_total
+
+_EXTRA = re.compile(
+    r"\b(prior|before|earlier|older|premiums?|exposures?|ibnr|ult|ultimates?|reserves?|latest|current|counts?|number"
+    r"|factors?|[lc]dfs?|ata|atu|age.to.age|links?|ratios?|averages?|avg|weighted|simple|selected|tail|check)\b"
+)
+_LONGEST_AGE = 1200
+
+
+@dataclass(frozen=True)
+class Ages:
+    numbers: Floats
+    unit_months: int | None  # None where the labels only count: 0, 1, 2 may be years or quarters
+
+    @property
+    def spacing(self) -> float:
+        return float(np.diff(self.numbers).min()) if len(self.numbers) > 1 else float(self.numbers[0]) or 1.0
+
+    @property
+    def regular(self) -> bool:
+        return self.spacing > 0 and bool(np.abs(np.diff(self.numbers) - self.spacing).max(initial=0) < 1e-9)
+
+    @property
+    def customary(self) -> bool:
+        """Whether the numbers start and advance as ages do, which amounts seldom manage."""
+        return self.regular and self.spacing in (0.25, 0.5, 1, 3, 6, 12) and self.numbers[0] <= self.spacing
+
+
+def is_extra(label: Hashable) -> bool:
+    """Whether a label announces a total, a premium, a factor or the like."""
+    return isinstance(label, str) and (
+        is_total(label) or mentions_total(label) or _EXTRA.search(label_key(label).replace("_", " ")) is not None
+    )
+
+
+def read_age(label: Hashable) -> float | None:
+    """The number in 12, "12m", "Dev 3", "AY+1", "120+" or "12-24"."""
+    text = label_key(label)
+    if re.fullmatch(r"ay|uy|n", text):
+        return 0.0
+    match = re.fullmatch(r"[^\d-]{0,25}(?:\d+ ?(?:-|to) ?)?(\d+(?:\.\d+)?)\D{0,25}", text)
+    return float(match[1]) if match and float(match[1]) <= _LONGEST_AGE and not is_extra(label) else None
+
+
+def read_ages(labels: Sequence[Hashable] | None) -> Ages | None:
+    numbers = [read_age(label) for label in labels or ()]
+    if not labels or None in numbers:
+        return None
+    ages = Ages(np.array(numbers), None)
+    text = label_key(labels[-1])
+    if ages.spacing in (3, 6, 12) or re.search(r"month|\d ?m(o|ths?)?\b", text):
+        return Ages(ages.numbers, 1)
+    if re.search(r"quarter|\bq ?\d|\d ?q", text):
+        return Ages(ages.numbers, 3)
+    return Ages(ages.numbers, 12) if ages.spacing in (0.25, 0.5) else ages

@@ -1,0 +1,89 @@
+"""Removing what was caught in a selection along with the triangle: totals, premiums, factors and spacers."""
+
+from collections.abc import Callable, Hashable
+
+import numpy as np
+
+from credxl.errors import InputError
+from credxl.inputs.arrays import Mask, any_along, last_true
+from credxl.inputs.block import Block
+from credxl.inputs.entries import Kind
+from credxl.inputs.periods import read_fiscal_year, read_moment
+from credxl.reserving.ages import is_extra, read_age
+
+
+def drop_extras(block: Block) -> Block:
+    block = _drop_lines(block, "not an origin", lambda label: False)
+    block = _drop_lines(block.transpose(), "not an age", _untimed_among(block)).transpose()
+    if block.row_labels is None or block.row_labels[-1:] == (None,):
+        block = _drop_sums(block)
+    if block.column_labels is None or block.column_labels[-1:] == (None,):
+        block = _drop_sums(block.transpose()).transpose()
+    for lines in (block, block.transpose()):
+        _refuse_unlabelled(lines)
+    return block
+
+
+def _is_timed(label: Hashable) -> bool:
+    return read_age(label) is not None or any(
+        (read_moment(label), read_moment(label, day_first=False), read_fiscal_year(label))
+    )
+
+
+def _untimed_among(block: Block) -> Callable[[Hashable], bool]:
+    """Where most headings are ages or dates, a word among them heads something else."""
+    labels = block.column_labels or ()
+    words = {label for label in labels if isinstance(label, str) and not _is_timed(label)}
+    return words.__contains__ if len(labels) - len(words) - labels.count(None) >= 2 else lambda label: False
+
+
+def _drop_lines(block: Block, reason: str, also: Callable[[Hashable], bool]) -> Block:
+    """Drop rows that their labels disown, and rows that hold nothing."""
+    empty = ~(block.numeric | block.holds(Kind.ERROR, Kind.DIVISION, Kind.OTHER)).any(axis=1)
+    if block.row_labels is None:
+        # A blank column inside a bare triangle is a missing age, and dropping it would shift the later ones.
+        blank = ~any_along(block.filled, 1)
+        return block.ignoring_rows(_at_the_ends(blank) if block.nouns[0] != "origin" else blank, "blank")
+    unlabelled = np.array([label is None for label in block.row_labels], dtype=bool)
+    spacers = empty & unlabelled
+    named = np.array([is_extra(label) or also(label) for label in block.row_labels], dtype=bool)
+    misplaced = named & ~_at_the_ends(named | unlabelled)
+    if (misplaced & ~empty).any():
+        raise InputError(
+            f"triangle: {block.name_row(int((misplaced & ~empty).argmax()))} is {reason}, but stands between them. "
+            "Correct its label, or move it out of the triangle."
+        )
+    return block.ignoring_rows(named, reason).rows(~spacers[~named])
+
+
+def _at_the_ends(marked: Mask) -> Mask:
+    return np.logical_and.accumulate(marked) | np.logical_and.accumulate(marked[::-1])[::-1]
+
+
+def _drop_sums(block: Block) -> Block:
+    """Drop an unlabelled last row that sums the others, or a last column that repeats each origin's latest amount."""
+    if block.height < 3 or not block.width:
+        return block
+    others, last = block.values[:-1], block.values[-1]
+    present = ~np.isnan(others)
+    # Real data thins out towards the last origin and the last age, whereas a total runs the whole way.
+    thinner = np.nan_to_num(others[-1]) == 0
+    if not (thinner & (np.nan_to_num(last) != 0)).any():
+        return block
+    candidates = [np.nansum(others, axis=0)]
+    if block.nouns[0] != "origin":
+        candidates.append(others[last_true(np.nan_to_num(others.T) != 0), np.arange(block.width)])
+    wanted = present.any(axis=0)
+    # Printed totals are rounded apart from their parts.
+    if any(np.allclose(sums[wanted], last[wanted], rtol=1e-3, atol=0) for sums in candidates):
+        return block.ignoring_rows(np.arange(block.height) == block.height - 1, "a total")
+    return block
+
+
+def _refuse_unlabelled(block: Block) -> None:
+    if block.row_labels is not None and None in block.row_labels:
+        raise InputError(
+            f"triangle: {block.name_row(block.row_labels.index(None))} holds numbers but has no {block.nouns[0]} "
+            "label. "
+            "Label it, or leave it out of the range."
+        )

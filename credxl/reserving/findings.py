@@ -1,0 +1,49 @@
+"""Notes and refusals met while reserving.
+
+A refusal ends the work on a single triangle. In a stack it only marks the triangles concerned, so that one bad
+segment does not cost the others their result.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from credxl.errors import InputError
+from credxl.inputs.arrays import Mask, Scalar, first_true
+from credxl.reserving.triangle import Triangle
+
+# Given the index of the first cell concerned within one triangle, says what is wrong.
+Describe = str | Callable[..., str | InputError]
+
+
+class Findings:
+    def __init__(self, triangle: Triangle, method: str) -> None:
+        self.stacked = triangle.cumulative.ndim == 3
+        self.notes = [f"Method: {method}.", *triangle.notes]
+        count = len(triangle.cumulative) if self.stacked else 0
+        self.failures: list[str | None] = [None] * count
+        self.warnings: list[list[str]] = [[] for _ in range(count)]
+
+    def refuse(self, where: Scalar, describe: Describe) -> None:
+        """`where` has the stack's axis first, if there is one."""
+        for index, finding in self._find(where, describe):
+            if not self.stacked:
+                raise finding if isinstance(finding, InputError) else InputError(finding)
+            self.failures[index] = str(finding)
+
+    def warn(self, where: Scalar, describe: Describe) -> None:
+        for index, finding in self._find(where, describe):
+            (self.warnings[index] if self.stacked else self.notes).append(f"Warning: {finding}")
+
+    def _find(self, where: Scalar, describe: Describe) -> list[tuple[int, str | InputError]]:
+        marked: Mask = np.asarray(where)
+        if not marked.any():
+            return []
+        if not self.stacked:
+            marked = marked[None]
+        concerned = np.flatnonzero(marked.reshape(len(marked), -1).any(axis=1)).tolist()
+        return [
+            (index, describe if isinstance(describe, str) else describe(*first_true(np.asarray(marked[index]))))
+            for index in concerned
+            if not (self.stacked and self.failures[index])
+        ]

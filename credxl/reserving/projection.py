@@ -1,0 +1,163 @@
+"""What every reserving method shares: reading its triangle, and turning future increments into a result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+import numpy as np
+
+from credxl.errors import InputError
+from credxl.inputs.arrays import Floats, Labels, Scalar
+from credxl.inputs.settings import check_choice, check_number
+from credxl.reserving.development import DevelopmentOptions
+from credxl.reserving.findings import Findings
+from credxl.reserving.reading import ReadingOptions, read_triangle, reading_options
+from credxl.reserving.triangle import Triangle
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# How far through its period a payment falls.
+TIMINGS = {"middle": 0.5, "end": 1.0, "start": 0.0}
+
+
+class ReserveOptions(ReadingOptions, total=False):
+    discount: float | Sequence[float] | None
+    timing: str
+
+
+class FactorOptions(ReserveOptions, DevelopmentOptions, total=False):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reserves:
+    """The result of a reserving method.
+
+    For a stack, every number has one more axis in front. A triangle that the method refuses has NaN throughout and
+    its reason in `failures`, and each triangle's own warnings are in `warnings`.
+    """
+
+    # The fields with one number per origin, in the order in which tables show them.
+    COLUMNS: ClassVar[tuple[str, ...]] = ("latest", "ultimate", "reserve")
+
+    triangle: Triangle = field(repr=False)
+    latest: Floats
+    ultimate: Floats
+    reserve: Floats
+    total_reserve: Scalar
+    completed: Floats  # cumulative, to the last age and so without the tail
+    cash_flows: Floats
+    present_value: Scalar  # None without a discount rate
+    notes: tuple[str, ...]
+    failures: tuple[str | None, ...] = ()
+    warnings: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def origins(self) -> Labels:
+        return self.triangle.origins
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        index = pd.Index(self.origins, name="origin", tupleize_cols=False)
+        if self.failures:
+            index = pd.MultiIndex.from_product([range(len(self.failures)), index], names=["triangle", "origin"])
+        return pd.DataFrame({name: getattr(self, name).ravel() for name in self.COLUMNS}, index=index)
+
+
+Result = TypeVar("Result", bound=Reserves)
+
+
+class Projection:
+    """One run of a method on a triangle."""
+
+    def __init__(self, method: str, data: object, options: Mapping[str, Any], allowed: type) -> None:
+        if unknown := options.keys() - allowed.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+        self.options = options
+        self.triangle = read_triangle(data, **reading_options(options))
+        self.findings = Findings(self.triangle, method)
+        if len(self.triangle.ages) < 2:
+            raise InputError("triangle: has only one age, so it shows no development. Select at least two columns.")
+
+    def finish(self, result: type[Result], increments: Floats, beyond: Floats | None = None, **details: Any) -> Result:
+        """`increments` matters in the future cells only. `beyond` is each origin's amount after the last age."""
+        triangle = self.triangle
+        future = np.where(triangle.future, increments, 0.0)
+        cash_flows = by_future_period(triangle, future, beyond)
+        reserve = future.sum(axis=-1) + (0.0 if beyond is None else beyond)
+        values = {
+            "latest": triangle.latest,
+            "ultimate": triangle.latest + reserve,
+            "reserve": reserve,
+            "total_reserve": reserve.sum(axis=-1),
+            "completed": np.where(
+                triangle.future, triangle.latest[..., None] + future.cumsum(axis=-1), triangle.cumulative
+            ),
+            "cash_flows": cash_flows,
+            "present_value": self._discount(cash_flows, beyond),
+            **details,
+        }
+        for name in (*result.COLUMNS, "total_reserve", "present_value"):
+            if values[name] is not None:
+                self.findings.refuse(
+                    ~np.isfinite(values[name]),
+                    f"triangle: its amounts differ too much in size to give a finite {name}. "
+                    "Check them and the options.",
+                )
+        return result(
+            triangle=triangle,
+            notes=tuple(self.findings.notes),
+            failures=tuple(self.findings.failures),
+            warnings=tuple(map(tuple, self.findings.warnings)),
+            **{name: self._publish(value) for name, value in values.items()},
+        )
+
+    def _publish(self, value: Any) -> Any:
+        if not isinstance(value, np.ndarray | np.generic):
+            return value
+        if not self.findings.stacked:
+            return value.item() if value.ndim == 0 else value
+        failed = np.array([failure is not None for failure in self.findings.failures])
+        if value.dtype.kind != "f" or not failed.any():
+            return value
+        return np.where(failed.reshape(-1, *[1] * (value.ndim - 1)), np.nan, value)
+
+    def _discount(self, cash_flows: Floats, tail: Floats | None) -> Scalar:
+        timing, given = self.options.get("timing", "middle"), self.options.get("discount")
+        check_choice("timing", timing, TIMINGS)
+        if tail is not None and tail.any():
+            self.findings.notes.append("In the cash flows, an origin's tail is paid in the period after its last age.")
+        if given is None:
+            return None
+        rates = np.array([check_number("discount", rate, above=-1, most=1) for rate in np.ravel(given).tolist()])
+        period_years, periods = self.triangle.period_years, np.arange(cash_flows.shape[-1])
+        year = np.floor(periods * period_years + 1e-9).astype(int)
+        if len(rates) != 1 and len(rates) <= year.max(initial=0):
+            raise InputError(
+                f"discount: has {len(rates)} spot rates, but payments run for {year.max(initial=0) + 1} years. "
+                "Give one rate for each year, or one for all."
+            )
+        assumed = "" if self.triangle.origin_months else " No label gives their length; set grain= if that is wrong."
+        self.findings.notes.append(
+            f"Discounted at annual rates, with payments at the {timing} of periods of {period_years * 12:g} "
+            f"months.{assumed}"
+        )
+        rate = rates[0] if len(rates) == 1 else rates[year]
+        return cash_flows @ (1 + rate) ** -((periods + TIMINGS[timing]) * period_years)
+
+
+def by_future_period(triangle: Triangle, future: Floats, tail: Floats | None) -> Floats:
+    """Sum future increments along the diagonals."""
+    width = len(triangle.ages)
+    with_tail = tail is not None and bool(tail.any())
+    first = triangle.calendar[:, 0] - triangle.diagonals
+    flows = np.zeros((*future.shape[:-2], max(int(first[-1]) + width + with_tail, 1)))
+    for origin, (start, age) in enumerate(zip(first.tolist(), triangle.latest_age.tolist(), strict=True)):
+        if age + 1 < width:
+            flows[..., start + age + 1 : start + width] += future[..., origin, age + 1 :]
+        if tail is not None and with_tail:
+            flows[..., max(start + width, 0)] += tail[..., origin]
+    return flows

@@ -1,0 +1,42 @@
+"""Development beyond the last age, from a curve through the factors."""
+
+import numpy as np
+
+from credxl.inputs.arrays import Floats, Mask, Scalar, divide
+from credxl.reserving.findings import Findings
+
+CURVES = ("exponential", "inverse_power", "weibull")
+HORIZON = 100
+# Nearer to 1, the logarithm of f - 1 is mostly rounding.
+_SMALLEST_FACTOR = 1.00001
+
+
+def fit_line(x: Floats, y: Floats, chosen: Mask) -> tuple[Scalar, Scalar]:
+    """Least-squares intercept and slope along the last axis, through the chosen points."""
+    count = chosen.sum(axis=-1)
+    y = np.where(chosen, y, 0.0)
+    x_mean, y_mean = divide((x * chosen).sum(axis=-1), count), divide(y.sum(axis=-1), count)
+    spread = (x - x_mean[..., None]) * chosen
+    slope = divide((spread * (y - y_mean[..., None])).sum(axis=-1), (spread**2).sum(axis=-1))
+    return y_mean - slope * x_mean, slope
+
+
+def fit_tail(factors: Floats, curve: str, findings: Findings) -> Scalar:
+    count = factors.shape[-1]
+    ages = np.arange(1.0, count + HORIZON + 1)
+    x = ages if curve == "exponential" else np.log(ages)
+    chosen = factors > _SMALLEST_FACTOR
+    findings.refuse(
+        chosen.sum(axis=-1) < 2, "tail: a curve needs at least two factors above 1. Give the tail as a number."
+    )
+    y = np.log(np.log(factors / (factors - 1))) if curve == "weibull" else np.log(factors - 1)
+    intercept, slope = fit_line(x[:count], y, chosen)
+    findings.refuse(
+        slope <= 1e-12 if curve == "weibull" else slope >= -1e-12,
+        f"tail: the {curve} curve through the factors does not decay. Give the tail as a number.",
+    )
+    line = np.exp(intercept[..., None] + slope[..., None] * x[count:])
+    findings.notes.append(f"The tail is the product of the next {HORIZON} factors on the fitted {curve} curve.")
+    tail = np.prod(-1 / np.expm1(-line) if curve == "weibull" else 1 + line, axis=-1)
+    findings.warn(tail > 2, "the fitted tail more than doubles the amounts. Check it against another curve.")
+    return np.asarray(tail)
