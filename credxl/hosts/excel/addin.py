@@ -1,0 +1,55 @@
+"""Building credxl.xlam, and putting it where Excel finds it."""
+
+import tempfile
+from pathlib import Path
+
+from pyopenvba import ExcelFile
+
+from credxl.errors import FileError
+from credxl.hosts.excel.environment import Environment
+from credxl.hosts.excel.modules import vba_modules
+from credxl.hosts.files import write_file
+
+FILE_NAME = "credxl.xlam"
+
+
+def build_addin(environment: Environment) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, FILE_NAME)
+        with ExcelFile.create_new(path) as book:
+            project = book.vba_project()
+            for name, source in vba_modules(environment).items():
+                project.add_module(name, source.replace("\n", "\r\n"))
+            project.delete_module("Module1")
+            book.save()
+        return path.read_bytes()
+
+
+def read_modules(path: Path) -> dict[str, str]:
+    try:
+        with ExcelFile(path) as book:
+            return {name: source.replace("\r\n", "\n") for name, source in book.vba_modules().items()}
+    except Exception as error:  # a damaged file can fail in any layer: archive, compound file or compression
+        raise FileError(f"{path} cannot be read as an add-in ({error}).") from error
+
+
+def install(folder: Path, environment: Environment) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"The folder {folder} cannot be made ({error.strerror}). Choose another with --dir.") from None
+    write_file(folder / FILE_NAME, build_addin(environment))
+    return folder / FILE_NAME
+
+
+def uninstall(folder: Path) -> bool:
+    """Remove the add-in, and say whether there was one."""
+    try:
+        (folder / FILE_NAME).unlink()
+    except FileNotFoundError:
+        return False
+    except OSError as error:
+        raise FileError(
+            f"{folder / FILE_NAME} cannot be removed ({error.strerror}). Close Excel and try again."
+        ) from None
+    return True

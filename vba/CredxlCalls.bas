@@ -1,0 +1,115 @@
+Attribute VB_Name = "CredxlCalls"
+' What every worksheet function does: ranges to values, the call, and failures to true errors.
+Option Explicit
+Option Private Module
+
+' More rows or columns than this means a whole-column or whole-row reference.
+Private Const MANY_ROWS As Long = 65535
+Private Const MANY_COLUMNS As Long = 16383
+
+Public Function CredxlCall(ByVal formulaName As String, ByVal slow As Boolean, ByRef arguments As Variant) As Variant
+    Dim values As Variant
+    Dim position As Long
+
+    On Error GoTo failed
+    If slow Then
+        If InWizard() Then
+            ' An error and not an empty result, so that it can never pass for a zero.
+            CredxlCall = CVErr(2042)
+            Exit Function
+        End If
+    End If
+
+    values = Array()
+    If UBound(arguments) >= 0 Then ReDim values(0 To UBound(arguments))
+    For position = 0 To UBound(arguments)
+        If IsObject(arguments(position)) Then
+            If arguments(position).Areas.Count > 1 Then
+                CredxlCall = Failure("Argument " & (position + 1) & " has several areas. Select one rectangle.")
+                Exit Function
+            End If
+            values(position) = RangeValues(arguments(position))
+        ElseIf Not IsMissing(arguments(position)) Then
+            values(position) = arguments(position)
+        End If
+    Next position
+    CredxlCall = WithTrueErrors(CredxlRun(formulaName, values))
+    Exit Function
+
+failed:
+    CredxlCall = Failure("credxl cannot reach Python. Run ""credxl doctor"" for the remedy. " & Err.Description)
+End Function
+
+' Value2, because Value cuts currency cells to four decimals and turns numbers into dates.
+Private Function RangeValues(ByVal area As Object) As Variant
+    Dim rowCount As Long
+    Dim columnCount As Long
+
+    rowCount = area.Rows.Count
+    columnCount = area.Columns.Count
+    If rowCount > MANY_ROWS Or columnCount > MANY_COLUMNS Then
+        With area.Worksheet.UsedRange
+            rowCount = Clamped(.Row + .Rows.Count - area.Row, rowCount)
+            columnCount = Clamped(.Column + .Columns.Count - area.Column, columnCount)
+        End With
+        RangeValues = area.Resize(rowCount, columnCount).Value2
+    Else
+        RangeValues = area.Value2
+    End If
+End Function
+
+Private Function Clamped(ByVal wanted As Long, ByVal most As Long) As Long
+    Clamped = wanted
+    If Clamped > most Then Clamped = most
+    If Clamped < 1 Then Clamped = 1
+End Function
+
+' Excel disables its standard commands while the function wizard is open.
+Private Function InWizard() As Boolean
+    On Error Resume Next
+    InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+End Function
+
+' xlwings returns one cell as a value, one row as a list, and anything else as a table.
+Private Function WithTrueErrors(ByVal answer As Variant) As Variant
+    Dim down As Long
+    Dim across As Long
+
+    If Not IsArray(answer) Then
+        answer = TrueError(answer)
+    ElseIf IsTable(answer) Then
+        For down = LBound(answer, 1) To UBound(answer, 1)
+            For across = LBound(answer, 2) To UBound(answer, 2)
+                If VarType(answer(down, across)) = vbString Then answer(down, across) = TrueError(answer(down, across))
+            Next across
+        Next down
+    Else
+        For across = LBound(answer) To UBound(answer)
+            answer(across) = TrueError(answer(across))
+        Next across
+    End If
+    WithTrueErrors = answer
+End Function
+
+Private Function IsTable(ByRef answer As Variant) As Boolean
+    On Error Resume Next
+    IsTable = UBound(answer, 2) >= LBound(answer, 2)
+End Function
+
+' Python cannot send an error over COM, so it sends the error's name.
+Private Function TrueError(ByVal entry As Variant) As Variant
+    TrueError = entry
+    If VarType(entry) <> vbString Then Exit Function
+    Select Case entry
+        Case "#VALUE!": TrueError = CVErr(2015)
+        Case "#NUM!": TrueError = CVErr(2036)
+        Case "#N/A": TrueError = CVErr(2042)
+    End Select
+End Function
+
+Private Function Failure(ByVal reason As String) As Variant
+    Dim table(0 To 1, 0 To 0) As Variant
+    table(0, 0) = CVErr(2015)
+    table(1, 0) = Left$(reason, 250)
+    Failure = table
+End Function
