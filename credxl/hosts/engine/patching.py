@@ -1,0 +1,143 @@
+"""Writing new values into a sheet's XML, leaving all else in it as it is."""
+
+from lxml import etree
+
+from credxl.errors import CellError
+from credxl.hosts.engine import spills
+from credxl.hosts.engine.addresses import Area, Position, cell_name, read_area
+from credxl.hosts.engine.book import Book, FormulaCell, Sheet, Value, escape
+from credxl.hosts.engine.package import Element, sibling_tag
+from credxl.hosts.engine.values import Grid, same
+
+# Excel itself stores its newer errors as #VALUE!, and older readers know no others.
+_NEWER_ERRORS = ("#SPILL!", "#CALC!")
+# Cells with cm="1" point at this record, which tells Excel that their array is dynamic.
+_DYNAMIC_ARRAYS = (
+    '<metadata xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" '
+    'xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray"><metadataTypes count="1">'
+    '<metadataType name="XLDAPR" minSupportedVersion="120000" copy="1" pasteAll="1" pasteValues="1" merge="1" '
+    'splitFirst="1" rowColShift="1" clearFormats="1" clearComments="1" assign="1" coerce="1" cellMeta="1"/>'
+    '</metadataTypes><futureMetadata name="XLDAPR" count="1"><bk><extLst>'
+    '<ext uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}"><xda:dynamicArrayProperties fDynamic="1" fCollapsed="0"/></ext>'
+    '</extLst></bk></futureMetadata><cellMetadata count="1"><bk><rc t="1" v="0"/></bk></cellMetadata></metadata>'
+)
+
+
+def can_add_spills(book: Book) -> bool:
+    """False where the workbook's first cell metadata is of some other kind."""
+    for part in book.package.related(book.part, "sheetMetadata").values():
+        root = book.package.xml(part)
+        record, kinds = root.find("{*}cellMetadata/{*}bk/{*}rc"), root.findall("{*}metadataTypes/{*}metadataType")
+        numbers = [str(number) for number, kind in enumerate(kinds, start=1) if kind.get("name") == "XLDAPR"]
+        return record is not None and record.get("t") in numbers
+    return True
+
+
+def store_results(book: Book, grids: dict[FormulaCell, Grid]) -> int:
+    """Put the results into the package, and return how many cells changed."""
+    return sum(_SheetPatch(book, sheet).apply(grids) for sheet in book.sheets.values())
+
+
+class _SheetPatch:
+    def __init__(self, book: Book, sheet: Sheet) -> None:
+        self.book, self.sheet = book, sheet
+        self.grown_rows: set[int] = set()
+
+    def apply(self, grids: dict[FormulaCell, Grid]) -> int:
+        sheet = self.sheet
+        cells = [cell for cell in sheet.formulas.values() if cell in grids]
+        values: dict[Position, Value] = {position: None for cell in cells for position in cell.area.positions()}
+        resized = False
+        for cell in cells:
+            values |= spills.grid_cells(cell.position, grids[cell])
+            if (area := spills.grid_area(cell.position, grids[cell])) != cell.area:
+                self._resize(cell, area)
+                resized = True
+        values = {position: _storable(value) for position, value in values.items()}
+        changed = {position: value for position, value in values.items() if not same(value, sheet.stored.get(position))}
+        for position, value in changed.items():
+            self._write(position, value)
+        if self.grown_rows:
+            self._put_in_order()
+        if changed or resized:
+            self.book.package.store(sheet.part, sheet.root)
+        return len(changed)
+
+    def _resize(self, cell: FormulaCell, area: Area) -> None:
+        element = self.sheet.elements[cell.position]
+        source = element.findall("{*}f")[0]
+        source.set("ref", str(area))
+        if cell.kind == "plain":
+            source.set("t", "array")
+            element.set("cm", "1")
+            if not self.book.package.related(self.book.part, "sheetMetadata"):
+                self.book.package.add(
+                    self.book.part, "sheetMetadata", "metadata.xml", etree.fromstring(_DYNAMIC_ARRAYS)
+                )
+
+    def _write(self, position: Position, value: Value) -> None:
+        element = self.sheet.elements[position] if position in self.sheet.elements else self._new_cell(position)
+        for name in ("t", "vm"):
+            element.attrib.pop(name, "")
+        for child in (*element.findall("{*}v"), *element.findall("{*}is")):
+            element.remove(child)
+        source = element.find("{*}f")
+        if value is None:
+            if source is not None:
+                # Excel marks the cells under a volatile array with an empty formula, and lists them in a chain that
+                # it rebuilds when it is absent but rejects when it is wrong.
+                element.remove(source)
+                self.book.package.remove(self.book.part, "calcChain")
+            return
+        holder = etree.Element(sibling_tag(element, "v"))
+        element.insert(source is not None, holder)
+        if isinstance(value, float):
+            holder.text = repr(value).removesuffix(".0")
+        elif isinstance(value, str):
+            element.set("t", "str")
+            holder.text = escape(value)
+            if value != value.strip():
+                holder.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
+        else:
+            element.set("t", "b" if isinstance(value, bool) else "e")
+            holder.text = str(int(value)) if isinstance(value, bool) else value.code
+
+    def _new_cell(self, position: Position) -> Element:
+        sheet, (row, column) = self.sheet, position
+        data = sheet.root.findall("{*}sheetData")[0]
+        if row not in sheet.rows:
+            sheet.rows[row] = etree.SubElement(data, sibling_tag(data, "row"))
+        line = sheet.rows[row]
+        element = sheet.elements[position] = etree.SubElement(line, sibling_tag(data, "c"), {"r": cell_name(position)})
+        # An absent cell shows the format of its row or column, and must go on doing so.
+        styles = [line.get("s")] if line.get("customFormat") in ("1", "true") else []
+        styles += [
+            item.get("style")
+            for item in sheet.root.iterfind("{*}cols/{*}col")
+            if int(item.get("min", 0)) <= column <= int(item.get("max", 0))
+        ]
+        if styles and styles[0]:
+            element.set("s", styles[0])
+        self.grown_rows.add(row)
+        return element
+
+    def _put_in_order(self) -> None:
+        sheet = self.sheet
+        for position in sorted(position for position in sheet.elements if position[0] in self.grown_rows):
+            sheet.elements[position].set("r", cell_name(position))
+            sheet.rows[position[0]].append(sheet.elements[position])
+        data = sheet.root.findall("{*}sheetData")[0]
+        for row, line in sorted(sheet.rows.items()):
+            line.set("r", str(row))
+            data.append(line)
+            if row in self.grown_rows:
+                line.attrib.pop("spans", "")
+                line.extend(line.findall("{*}extLst"))
+        for dimension in sheet.root.iterfind("{*}dimension"):
+            old = read_area(dimension.get("ref", "")) or Area(1, 1, 1, 1)
+            rows, columns = zip(*sheet.elements, old[:2], old[2:], strict=True)
+            dimension.set("ref", str(Area(min(rows), min(columns), max(rows), max(columns))))
+
+
+def _storable(value: Value) -> Value:
+    return CellError("#VALUE!") if isinstance(value, CellError) and value.code in _NEWER_ERRORS else value

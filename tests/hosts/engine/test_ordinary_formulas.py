@@ -1,0 +1,57 @@
+"""Ordinary formulas against a second calculator: the one in pyOpenVBA, which shares no code with the engine."""
+
+from pathlib import Path
+
+import pytest
+from pyopenvba.apps.excel import ExcelApplication
+
+from credxl.hosts.engine.refresh import recalculate
+from tests.support.books import Draft, stored
+from tests.support.excel import to_rows, to_vba
+
+ROWS = [
+    [2010 + row // 3, "aBc"[row % 3] * (1 + row % 2), 100 + (row * 37) % 11 / 8, 43831 + 37 * row, None, row - 4]
+    for row in range(12)
+]
+ROWS[1][4], ROWS[6][4], ROWS[3][4] = 5, 7, "x"
+PLAIN = """
+SUMIFS(C1:C12,A1:A12,2011,B1:B12,"b")|SUMIFS(C:C,D:D,"<="&D5)|COUNTIFS(A1:A12,">2010",E1:E12,"")
+AVERAGEIF(B1:B12,"<>a",C1:C12)|SUMPRODUCT((A1:A12=2011)*C1:C12)|INDEX(C1:C12,MATCH("C",B1:B12,0))
+MATCH(2012,A1:A12)|MATCH(1E+99,A1:E1)|LOOKUP(2012.5,A1:A12,C1:C12)|LOOKUP(1E+99,E1:E12)
+LOOKUP(2011,A1:C12)|VLOOKUP(2011,A1:C12,3)|VLOOKUP(2011,A1:C12,3,FALSE)|VLOOKUP(1E+99,E1:F12,2,TRUE)
+HLOOKUP(2010,A1:F3,2,0)|HLOOKUP(3000,A1:B3,2)|IFERROR(MATCH(5,A1:A12),-1)|NPV(0.03,C1:C12)|PERCENTILE(C1:C12,0.995)
+STDEV(C1:C12)|MEDIAN(C1:C12)|SLOPE(C1:C12,D1:D12)|FORECAST(5,C1:C12,F1:F12)|YEAR(D3)&"Q"&ROUNDUP(MONTH(D3)/3,0)
+EDATE(D1,13)|TEXT(D4,"yyyy-mm")|MAX(E1:E12)|COUNTBLANK(E1:E12)|CHOOSE(2,C1,C2)|SUM(OFFSET(C1,2,0,3))
+SUM(C1:INDEX(C:C,4))|LARGE(C1:C12,2)|RANK(C3,C1:C12)|ROW()-ROW(A1)|ROW(A3:A9)|COLUMNS(A1:F1)|SUBTOTAL(9,C1:C12)
+SUMPRODUCT(--ISNUMBER(E1:E12))|SUMPRODUCT(--ISBLANK(E1:E12),C1:C12)|SUMPRODUCT(LEN(B1:B12))|SUMPRODUCT(ABS(F1:F12))
+SUMPRODUCT((YEAR(D1:D12)=2020)*C1:C12)|SUMPRODUCT(ROW(A2:A4)*COLUMN(B1:C1))|SUMPRODUCT(EOMONTH(+D1:D3,0))
+SUMPRODUCT(C1:C12/1.03^(ROW(C1:C12)-0.5))|ROUND(INDEX(C1:C12,3),1)|ISBLANK(INDEX(E1:E12,1))|INDEX(C1:C12,INDEX(F1:F12,7))
+C1:C12*2|MAX(0,C1:C12-F1:F12)|IF(F1:F12>0,C1:C12,D1:D12)|SUM(IF(F1>0,C1:C12,F1:F12))|ABS(F:F)|VLOOKUP(A1:A12,A1:C12,3,0)
+"""
+ARRAYS = """
+MAX(IF(A1:A12=2011,C1:C12))|SUM(C1:C3*F1:F3)|SUM(IF(ISNUMBER(E1:E12),E1:E12))|SUM(IFERROR(1/E1:E12,0))
+EXP(AVERAGE(LN(C1:C12)))|SUM(ROUND(C1:C3,{0,1}))|MATCH(TRUE,F1:F12>0,0)|SUM(NORMSINV({0.1,0.995}))
+"""
+
+
+def cases(text, array):
+    return [(formula, array) for line in text.strip().splitlines() for formula in line.split("|")]
+
+
+@pytest.mark.parametrize(("formula", "array"), cases(PLAIN, False) + cases(ARRAYS, True))
+def test_against_a_second_calculator(formula, array):
+    other = ExcelApplication().add_workbook().vba_get("Worksheets", [1])
+    other.vba_get("Range", ["A1:F12"]).vba_set("Value2", to_vba(ROWS))
+    other.vba_get("Range", ["H2"]).vba_set("FormulaArray" if array else "Formula", f"={formula}")
+    [[expected]] = to_rows(other.vba_get("Range", ["H2"]).vba_get("Value2"))
+
+    draft = Draft().cells("A1", ROWS)
+    (draft.spill if array else draft.formula)("H2", f"={formula}")
+    content, report = recalculate(draft.bytes(), Path("book.xlsx"))
+    assert report.kept | report.failed == {}
+    assert stored(content, "H2") == (expected if isinstance(expected, str) else pytest.approx(expected, rel=1e-9))
+
+
+def test_the_usual_way_to_find_the_latest_diagonal():
+    draft = Draft().cells("A1", [[100, 160, None]]).formula("E1", '=LOOKUP(2,1/(A1:C1<>""),A1:C1)')
+    assert stored(recalculate(draft.bytes(), Path("book.xlsx"))[0], "E1") == 160
