@@ -1,0 +1,3 @@
+from credxl.cli import main
+
+main()

@@ -1,0 +1,102 @@
+"""The `credxl` command. Each command imports what it needs, so that `doctor` still runs when a library is broken."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from credxl._version import __version__
+from credxl.errors import FileError, InputError
+
+_PATH = click.Path(path_type=Path, readable=False)
+_FOLDER = click.option("--dir", "folder", type=_PATH, help="The add-in's folder, instead of Excel's start-up folder.")
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except (FileError, InputError, OSError) as error:
+            message = str(error)
+        except ImportError as error:
+            message = f"A library is missing or broken ({error}). Run credxl doctor."
+        click.echo(f"Error: {message}", err=True)
+        raise click.exceptions.Exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="credxl")
+def main() -> None:
+    """Credibility premiums and claims reserves as Excel formulas."""
+    # A sheet's name may not fit the code page of a redirected Windows console.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+@main.command()
+def demo() -> None:
+    """Write a demo workbook here, calculate it, and print its results."""
+    from credxl.cli.demo import run_demo
+
+    run_demo(Path("credxl-demo.xlsx"))
+
+
+@main.command()
+@click.argument("book", type=_PATH)
+@click.option(
+    "-o", "--output", type=_PATH, help="Where to write. Default: a new file BOOK-refreshed beside the workbook."
+)
+@click.option("--in-place", is_flag=True, help="Overwrite the workbook itself.")
+def refresh(book: Path, output: Path | None, in_place: bool) -> None:
+    """Recalculate a workbook without Excel, and store the new values.
+
+    Exit status: 0 if all is well, 1 if cells failed, 2 if nothing was written, 3 if some stored values were kept
+    or some results lack room.
+    """
+    from credxl.cli.refresh import run_refresh
+
+    sys.exit(run_refresh(book, output, in_place))
+
+
+@main.command()
+@_FOLDER
+def install(folder: Path | None) -> None:
+    """Build the Excel add-in for this Python, and install it."""
+    from credxl.hosts.excel import addin, environment
+
+    path = addin.install(folder or environment.startup_folder(), environment.current_environment())
+    click.echo(f"Wrote {path}.")
+    if not environment.on_windows():
+        click.echo("It names this Python, so it will not work on another computer: run credxl install there.")
+    elif folder:
+        click.echo("Add it in Excel under File > Options > Add-ins, then try =CRED_VERSION().")
+    else:
+        click.echo("Restart Excel and try =CRED_VERSION(). If that fails, run credxl doctor.")
+
+
+@main.command()
+@_FOLDER
+def uninstall(folder: Path | None) -> None:
+    """Remove the Excel add-in."""
+    from credxl.hosts.excel import addin, environment
+
+    folder = folder or environment.startup_folder()
+    click.echo(
+        f"Removed {folder / addin.FILE_NAME}." if addin.uninstall(folder) else f"There is no add-in in {folder}."
+    )
+
+
+@main.command()
+@_FOLDER
+def doctor(folder: Path | None) -> None:
+    """Check the installation, and give the remedy for each fault."""
+    from credxl.hosts.excel.doctor import examine
+
+    faults = 0
+    for check in examine(folder):
+        click.echo(f"{check.state:8}{check.finding}")
+        if check.state == "fault":
+            faults += 1
+            click.echo(f"{'':8}Remedy: {check.remedy}")
+    sys.exit(1 if faults else 0)

@@ -1,0 +1,40 @@
+"""`credxl refresh`."""
+
+from pathlib import Path
+
+import click
+
+from credxl.errors import FileError
+from credxl.hosts.engine.refresh import refresh
+from credxl.hosts.files import read_file, unused_name
+
+
+def run_refresh(book: Path, output: Path | None, in_place: bool) -> int:
+    """Refresh a workbook, report on it, and return the exit status."""
+    target = _choose_target(book, output, in_place)
+    report = refresh(book, target)
+    click.echo(f"Wrote {target}: {report.calculated:,} formulas calculated, {report.changed:,} values changed.")
+    for heading, cells in (
+        ("Failed", report.failed),
+        (
+            "Not calculated, so the stored value stays and may be out of date, here and in what depends on it",
+            report.kept,
+        ),
+        ("Shown only in part", report.cut),
+    ):
+        if cells:
+            click.echo(f"{heading} ({len(cells):,}):", err=True)
+        for cell, reason in cells.items():
+            click.echo(f"  {cell}: {reason.removesuffix('.')}.", err=True)
+    return 1 if report.failed else 3 if report.kept or report.cut else 0
+
+
+def _choose_target(book: Path, output: Path | None, in_place: bool) -> Path:
+    if not book.is_file():
+        read_file(book)  # says what is wrong with it
+    same = output is not None and output.exists() and output.samefile(book)
+    if in_place and output is not None and not same:
+        raise FileError("--in-place and --output name different files. Give only one of them.")
+    if same and not in_place:
+        raise FileError(f"{output} is the workbook itself. Add --in-place to overwrite it, or choose another name.")
+    return book if in_place else output or unused_name(book.with_stem(f"{book.stem}-refreshed"))

@@ -1,0 +1,1 @@
+"""Workbooks that credxl builds."""
