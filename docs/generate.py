@@ -12,6 +12,7 @@ from credxl.inputs.entries import as_text
 PAGE = Path(__file__).with_name("formulas.md")
 SHAPES = {
     "column": "table column",
+    "columns": "table columns",
     "extra": "column",
     "down": "column",
     "across": "row",

@@ -12,7 +12,19 @@ from credxl.formulas.declaration import SHOW
 
 PINNED = Path(__file__).with_name("surface.txt")
 # Helpers that the methods use among themselves.
-INTERNAL = {"Triangle": {"source", "calendar", "future", "latest_age", "period_years", "error", "name_cell"}}
+INTERNAL = {
+    "Triangle": {
+        "source",
+        "faults",
+        "warnings",
+        "calendar",
+        "future",
+        "latest_age",
+        "period_years",
+        "error",
+        "name_cell",
+    }
+}
 
 
 def formula_lines():
@@ -25,7 +37,7 @@ def formula_lines():
             yield from (f"{name} option {option.name}={choice}" for choice in option.choices)
         if SHOW in formula.arguments:
             yield from (f"{name} field {field.name} {field.shape}" for field in formula.fields)
-            columns = [field.name for field in formula.fields if field.shape == "column"]
+            columns = [field.name for field in formula.fields if field.shape in ("column", "columns")]
             yield from (f"{name} table column {place} {column}" for place, column in enumerate(columns, start=1))
 
 

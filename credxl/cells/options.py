@@ -52,6 +52,7 @@ class Option:
     value: Value | None = None
     # The default as a user would write it. The models hold the real defaults, and a test keeps the two equal.
     default: str | None = None
+    aliases: tuple[tuple[str, str], ...] = ()  # other words for some of the choices
 
     @property
     def accepted(self) -> str:
@@ -59,8 +60,9 @@ class Option:
 
     def read(self, text: str) -> object:
         word = normal_name(text)
-        if word in self.choices:
-            return word
+        for spelling, choice in (*zip(self.choices, self.choices, strict=True), *self.aliases):
+            if word.replace("_", "") == spelling.replace("_", ""):
+                return choice
         # A cell in which someone typed "yes" may hold TRUE.
         if "yes" in self.choices and word in _FLAGS:
             return "yes" if _FLAGS[word] else "no"

@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,20 +17,27 @@ Rows: TypeAlias = list[list[Cell]]
 LONGEST_TEXT = 250
 
 
+class TableColumn(NamedTuple):
+    heading: object
+    values: Any
+    total: object = None
+
+
 @dataclass(frozen=True)
 class Field:
     """One result that `show` can name.
 
     A "column" has an entry per row of the table, and stands in it. An "extra" column can be shown but is left out of
-    the table, "down" and "across" are lines of another length, and a "grid" is a list of rows.
+    the table. "columns" is a list of `TableColumn` whose number depends on the data. "down" and "across" are lines of
+    another length, and a "grid" is a list of rows.
     """
 
     name: str
-    shape: Literal["column", "extra", "scalar", "down", "across", "grid"]
+    shape: Literal["column", "columns", "extra", "scalar", "down", "across", "grid"]
     help: str
     read: Callable[[Any], object] | None = None  # by default, the result's attribute of the same name
     total: str | None = None  # for the table's total row: "sum", or the attribute that holds it
-    needs: str | None = None  # what the user must give for there to be a value
+    needs: str | None = None  # what it takes for there to be a value
 
     def value(self, result: object) -> Any:
         return self.read(result) if self.read else getattr(result, self.name)
@@ -55,6 +62,8 @@ def plain_line(values: Iterable[object]) -> list[Cell]:
 def show_field(field: Field, value: Any) -> Rows:
     if field.shape == "scalar":
         return [[plain(value)]]
+    if field.shape == "columns":
+        return [list(row) for row in zip(*(plain_line(column.values) for column in value), strict=True)]
     if field.shape == "grid":
         return [plain_line(row) for row in value]
     line = plain_line(value) or [None]
@@ -62,20 +71,34 @@ def show_field(field: Field, value: Any) -> Rows:
 
 
 def show_table(fields: Sequence[Field], result: object) -> Rows:
-    columns = [
-        (field, values) for field in fields if field.shape == "column" and (values := field.value(result)) is not None
-    ]
-    rows: Rows = [[field.name for field, _ in columns]]
-    rows += map(list, zip(*(plain_line(values) for _, values in columns), strict=True))
-    if any(field.total for field, _ in columns):
-        rows.append(["Total", *(_total(field, values, result) for field, values in columns[1:])])
+    columns: list[TableColumn] = []
+    for field in fields:
+        if field.shape == "columns":
+            columns += field.value(result)
+        elif field.shape == "column" and (values := field.value(result)) is not None:
+            columns.append(TableColumn(field.name, values, _total(field, values, result)))
+    rows: Rows = [[plain(column.heading) for column in columns]]
+    rows += map(list, zip(*(plain_line(column.values) for column in columns), strict=True))
+    if any(column.total is not None for column in columns):
+        rows.append(["Total", *(plain(column.total) for column in columns[1:])])
     return rows
 
 
-def _total(field: Field, values: Any, result: object) -> Cell:
-    if field.total is None:
-        return None
-    return plain(np.sum(values) if field.total == "sum" else getattr(result, field.total))
+def _total(field: Field, values: Any, result: object) -> object:
+    if field.total != "sum":
+        return field.total and getattr(result, field.total)
+    # As in a sheet, a sum over an error is that error.
+    errors = [value for value in values if isinstance(value, CellError)] if isinstance(values, list) else []
+    return errors[0] if errors else np.sum(values)
+
+
+def with_errors(values: Any, error: CellError) -> Any:
+    """Numbers with an error in place of each NaN, where a blank would let a sum pass over a failure."""
+    if values is None or np.ndim(values) == 0:
+        return error if values is not None and np.isnan(values) else values
+    if np.ndim(values) > 1:
+        return [with_errors(row, error) for row in values]
+    return [error if math.isnan(value) else value for value in np.asarray(values, dtype=float).tolist()]
 
 
 def show_summary(fields: Sequence[Field], result: object) -> Rows:

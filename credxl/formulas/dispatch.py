@@ -108,7 +108,7 @@ def _evaluate(formula: Formula, given: dict[str, object], show: str) -> Rows:
         field = next(field for field in formula.fields if field.name == show)
         value = field.value(result)
     if value is None:
-        raise InputError(f"show: there is no {show} without {field.needs}. Add that.")
+        raise InputError(f"show: {show} needs {field.needs}.")
     return tables.show_field(field, value)
 
 

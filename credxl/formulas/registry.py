@@ -1,7 +1,7 @@
 """Every formula, by name."""
 
 from credxl.errors import InputError
-from credxl.formulas import credibility, general, reserving
+from credxl.formulas import chain_ladder, credibility, de_vylder, general, reserving_tools
 from credxl.formulas.declaration import Formula
 from credxl.inputs.entries import quote
 from credxl.inputs.settings import suggest
@@ -19,5 +19,11 @@ def find_formula(name: object) -> Formula:
 
 FORMULAS.update(
     (formula.name, formula)
-    for formula in (*credibility.FORMULAS, *reserving.FORMULAS, *general.declare(FORMULAS, find_formula))
+    for formula in (
+        *credibility.FORMULAS,
+        *chain_ladder.FORMULAS,
+        *de_vylder.FORMULAS,
+        *reserving_tools.FORMULAS,
+        *general.declare(FORMULAS, find_formula),
+    )
 )

@@ -248,3 +248,15 @@ def _all_numbers(source: Any) -> Floats | None:
         return np.array(source, dtype=float)
     except OverflowError:
         return None
+
+
+def read_line(data: object, argument: str) -> Block:
+    """One row or one column of numbers and blanks, as a row."""
+    block = read_block(data, argument)
+    if min(block.height, block.width) > 1:
+        raise InputError(
+            f"{argument}: has {block.height} rows and {block.width} columns. Select one row or one column."
+        )
+    block = block if block.height == 1 else block.transpose()
+    block.refuse(block.filled & ~block.numeric)
+    return block

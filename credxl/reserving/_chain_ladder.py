@@ -1,7 +1,7 @@
 """The chain-ladder method."""
 
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 
@@ -18,6 +18,8 @@ class FactorReserves(Reserves):
 
     factors: Floats
     tail: Scalar
+    tail_intercept: Scalar  # None unless the tail comes from a curve
+    tail_slope: Scalar
     to_ultimate: Floats  # for each origin, from its latest age and with the tail
 
 
@@ -25,7 +27,7 @@ class FactorReserves(Reserves):
 class ChainLadder(FactorReserves):
     """Chain-ladder reserves: ultimate = latest * to_ultimate."""
 
-    COLUMNS = ("latest", "to_ultimate", "ultimate", "reserve")
+    COLUMNS: ClassVar[tuple[str, ...]] = ("latest", "to_ultimate", "ultimate", "reserve")
 
     link_ratios: Floats  # NaN where there is none
     used: Mask  # which of them the fitted factors rest on
@@ -80,7 +82,13 @@ def project(run: Projection, development: Development) -> dict[str, Any]:
 
 def factor_details(triangle: Triangle, development: Development) -> dict[str, Any]:
     to_ultimate = development.to_ultimate[..., triangle.latest_age]
-    return {"factors": development.factors, "tail": development.tail, "to_ultimate": to_ultimate}
+    return {
+        "factors": development.factors,
+        "tail": development.tail,
+        "tail_intercept": development.curve.intercept,
+        "tail_slope": development.curve.slope,
+        "to_ultimate": to_ultimate,
+    }
 
 
 def complete_square(triangle: Triangle, factors: Floats) -> Floats:

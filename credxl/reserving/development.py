@@ -9,13 +9,13 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Labels, Mask, Scalar, divide
-from credxl.inputs.block import Block, read_block
+from credxl.inputs.block import read_line
 from credxl.inputs.entries import quote
 from credxl.inputs.labels import label_key
 from credxl.inputs.periods import read_moment
 from credxl.inputs.settings import check_choice, check_count, check_number
 from credxl.reserving.findings import Findings
-from credxl.reserving.tail import CURVES, fit_tail
+from credxl.reserving.tail import CURVES, Tail, fit_tail
 from credxl.reserving.triangle import Triangle
 
 # Each average weights a link ratio by this power of the amount that it starts from.
@@ -56,10 +56,13 @@ class Development:
     link_ratios: Floats  # NaN where there is none
     used: Mask
     weights: Floats  # of each ratio in its average
-    fitted: Floats
     factors: Floats
-    tail: Scalar
+    curve: Tail
     to_last_age: Floats  # from each age
+
+    @property
+    def tail(self) -> Scalar:
+        return self.curve.factor
 
     @property
     def to_ultimate(self) -> Floats:
@@ -70,9 +73,7 @@ def develop(triangle: Triangle, selection: Selection, findings: Findings, own_fa
     check_choice("average", selection.average, AVERAGES)
     start, end = triangle.cumulative[..., :-1], triangle.cumulative[..., 1:]
     link_ratios = divide(end, start, np.nan)
-    used = _select(triangle, link_ratios, selection, findings)
-    if selection.average == "simple":
-        used &= start != 0
+    used = select_ratios(triangle, link_ratios, selection, findings)
     fitted, weights = average_factors(triangle.cumulative, used, selection.average)
 
     chosen, own_tail = _read_own_factors(own_factors, triangle, findings)
@@ -85,10 +86,22 @@ def develop(triangle: Triangle, selection: Selection, findings: Findings, own_fa
             "as at any later such age. Check the reserve, or supply factors of your own."
         ),
     )
-    tail = _tail(selection.tail, own_tail, factors, findings)
-    to_last_age = np.ones((*factors.shape[:-1], len(triangle.ages)))
+    return with_factors(link_ratios, used, weights, factors, selection.tail, own_tail, findings)
+
+
+def with_factors(
+    link_ratios: Floats,
+    used: Mask,
+    weights: Floats,
+    factors: Floats,
+    tail_option: float | str | None,
+    own_tail: float | None,
+    findings: Findings,
+) -> Development:
+    tail = _tail(tail_option, own_tail, factors, findings)
+    to_last_age = np.ones((*factors.shape[:-1], factors.shape[-1] + 1))
     to_last_age[..., :-1] = np.cumprod(factors[..., ::-1], axis=-1)[..., ::-1]
-    return Development(link_ratios, used, weights, fitted, factors, tail, to_last_age)
+    return Development(link_ratios, used, weights, factors, tail, to_last_age)
 
 
 def average_factors(cumulative: Floats, used: Mask, average: str) -> tuple[Floats, Floats]:
@@ -110,11 +123,11 @@ def in_window(triangle: Triangle, last_n: int | None) -> Mask:
     return np.asarray(reached & present[..., :-1] & present[..., 1:])
 
 
-def _select(triangle: Triangle, link_ratios: Floats, selection: Selection, findings: Findings) -> Mask:
+def select_ratios(triangle: Triangle, link_ratios: Floats, selection: Selection, findings: Findings) -> Mask:
     """The window comes first, so that nothing removed is replaced by an older ratio."""
     check_choice("zeros", selection.zeros, ZEROS)
     used = in_window(triangle, selection.last_n)
-    for origin, age in _read_exclusions(selection.exclude, triangle):
+    for origin, age in read_exclusions(selection.exclude, triangle):
         used[..., origin, age] = False
     if selection.zeros == "missing":
         used &= (triangle.cumulative[..., :-1] != 0) & (triangle.cumulative[..., 1:] != 0)
@@ -132,7 +145,7 @@ def _select(triangle: Triangle, link_ratios: Floats, selection: Selection, findi
     return used
 
 
-def _read_exclusions(exclude: Exclusions, triangle: Triangle) -> list[tuple[int, int]]:
+def read_exclusions(exclude: Exclusions, triangle: Triangle) -> list[tuple[int, int]]:
     pairs: Iterable[tuple[Hashable, Hashable]]
     if isinstance(exclude, str):
         # An origin may hold a space, as in "Q3 2020@12", so the text is cut after each age.
@@ -164,18 +177,6 @@ def _find(label: Hashable, labels: Labels, noun: str) -> int:
     )
 
 
-def read_line(data: object, argument: str) -> Block:
-    """One row or one column of numbers and blanks, as a row."""
-    block = read_block(data, argument)
-    if min(block.height, block.width) > 1:
-        raise InputError(
-            f"{argument}: has {block.height} rows and {block.width} columns. Select one row or one column."
-        )
-    block = block if block.height == 1 else block.transpose()
-    block.refuse(block.filled & ~block.numeric)
-    return block
-
-
 def _read_own_factors(data: object, triangle: Triangle, findings: Findings) -> tuple[Floats, float | None]:
     count = len(triangle.ages) - 1
     if data is None:
@@ -192,7 +193,7 @@ def _read_own_factors(data: object, triangle: Triangle, findings: Findings) -> t
     return chosen, float(line.values[0, count]) if line.extent()[1] > count else None
 
 
-def _tail(choice: float | str | None, own: float | None, factors: Floats, findings: Findings) -> Scalar:
+def _tail(choice: float | str | None, own: float | None, factors: Floats, findings: Findings) -> Tail:
     if own is not None and choice is not None:
         raise InputError("tail: is given both as an option and as the last cell of factors. Keep one of them.")
     if isinstance(choice, str):
@@ -200,4 +201,4 @@ def _tail(choice: float | str | None, own: float | None, factors: Floats, findin
         return fit_tail(factors, choice, findings)
     if own is None and choice is None:
         findings.notes.append("There is no tail: development ends at the last age.")
-    return np.full(factors.shape[:-1], own or (1.0 if choice is None else check_number("tail", choice, above=0)))
+    return Tail(np.full(factors.shape[:-1], own or (1.0 if choice is None else check_number("tail", choice, above=0))))

@@ -21,8 +21,12 @@ class Findings:
         self.stacked = triangle.cumulative.ndim == 3
         self.notes = [f"Method: {method}.", *triangle.notes]
         count = len(triangle.cumulative) if self.stacked else 0
-        self.failures: list[str | None] = [None] * count
-        self.warnings: list[list[str]] = [[] for _ in range(count)]
+        self.failures: list[str | None] = list(triangle.faults[:count]) or [None] * count
+        self.warnings = [list(found) for found in triangle.warnings[:count] or [()] * count]
+
+    @property
+    def failed(self) -> Mask:
+        return np.array([failure is not None for failure in self.failures] if self.stacked else False)
 
     def refuse(self, where: Scalar, describe: Describe) -> None:
         """`where` has the stack's axis first, if there is one."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Labels, Scalar
+from credxl.inputs.entries import quote
 from credxl.inputs.settings import check_choice, check_number
 from credxl.reserving.development import DevelopmentOptions
 from credxl.reserving.findings import Findings
@@ -82,6 +83,17 @@ class Projection:
         if len(self.triangle.ages) < 2:
             raise InputError("triangle: has only one age, so it shows no development. Select at least two columns.")
 
+    def require_increments(self) -> None:
+        """For the models that fit a level to every origin and a share to every age."""
+        known, triangle = ~np.isnan(self.triangle.increments), self.triangle
+        for axis, noun, labels in ((-1, "origin", triangle.origins), (-2, "age", triangle.ages)):
+            self.findings.refuse(
+                ~known.any(axis=axis),
+                lambda index, noun=noun, labels=labels: (
+                    f"triangle: its gaps leave {noun} {quote(labels[index])} without a known increment. Fill them in."
+                ),
+            )
+
     def finish(self, result: type[Result], increments: Floats, beyond: Floats | None = None, **details: Any) -> Result:
         """`increments` matters in the future cells only. `beyond` is each origin's amount after the last age."""
         triangle = self.triangle
@@ -100,8 +112,8 @@ class Projection:
             "present_value": self._discount(cash_flows, beyond),
             **details,
         }
-        for name in (*result.COLUMNS, "total_reserve", "present_value"):
-            if values[name] is not None:
+        for name in (*result.COLUMNS, "total_reserve", "total_se", "present_value"):
+            if values.get(name) is not None:
                 self.findings.refuse(
                     ~np.isfinite(values[name]),
                     f"triangle: its amounts differ too much in size to give a finite {name}. "
@@ -120,7 +132,7 @@ class Projection:
             return value
         if not self.findings.stacked:
             return value.item() if value.ndim == 0 else value
-        failed = np.array([failure is not None for failure in self.findings.failures])
+        failed = self.findings.failed
         if value.dtype.kind != "f" or not failed.any():
             return value
         return np.where(failed.reshape(-1, *[1] * (value.ndim - 1)), np.nan, value)

@@ -167,10 +167,7 @@ def _assemble(
     else:
         part_exposed = newest_ages < step
     if part_exposed:
-        notes.append(
-            f"Warning: origin {quote(origins[-1])} is only part exposed. Its ultimate is for the whole origin period, "
-            "and so its reserve includes claims that have yet to occur."
-        )
+        notes.append(part_exposed_warning(origins[-1]))
     if past[:height, :width].all():
         notes.append("Warning: every origin has reached the last age, so only a tail can give a reserve.")
     summary = (
@@ -187,6 +184,13 @@ def _assemble(
         origin_months=origin_months,
         notes=(summary, *block.notes, *notes),
         source=None if incremental or aged.block is not aged.original else block,
+    )
+
+
+def part_exposed_warning(origin: Hashable) -> str:
+    return (
+        f"Warning: origin {quote(origin)} is only part exposed. Its ultimate is for the whole origin period, "
+        "and so its reserve includes claims that have yet to occur."
     )
 
 

@@ -1,5 +1,7 @@
 """Development beyond the last age, from a curve through the factors."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from credxl.inputs.arrays import Floats, Mask, Scalar, divide
@@ -9,6 +11,13 @@ CURVES = ("exponential", "inverse_power", "weibull")
 HORIZON = 100
 # Nearer to 1, the logarithm of f - 1 is mostly rounding.
 _SMALLEST_FACTOR = 1.00001
+
+
+class Tail(NamedTuple):
+    factor: Scalar
+    # Of the fitted line, where the tail comes from a curve.
+    intercept: Scalar = None
+    slope: Scalar = None
 
 
 def fit_line(x: Floats, y: Floats, chosen: Mask) -> tuple[Scalar, Scalar]:
@@ -21,7 +30,7 @@ def fit_line(x: Floats, y: Floats, chosen: Mask) -> tuple[Scalar, Scalar]:
     return y_mean - slope * x_mean, slope
 
 
-def fit_tail(factors: Floats, curve: str, findings: Findings) -> Scalar:
+def fit_tail(factors: Floats, curve: str, findings: Findings) -> Tail:
     count = factors.shape[-1]
     ages = np.arange(1.0, count + HORIZON + 1)
     x = ages if curve == "exponential" else np.log(ages)
@@ -39,4 +48,4 @@ def fit_tail(factors: Floats, curve: str, findings: Findings) -> Scalar:
     findings.notes.append(f"The tail is the product of the next {HORIZON} factors on the fitted {curve} curve.")
     tail = np.prod(-1 / np.expm1(-line) if curve == "weibull" else 1 + line, axis=-1)
     findings.warn(tail > 2, "the fitted tail more than doubles the amounts. Check it against another curve.")
-    return np.asarray(tail)
+    return Tail(np.asarray(tail), intercept, slope)

@@ -26,6 +26,9 @@ class Triangle:
     diagonals: int  # calendar periods observed, counted from the first age of the oldest origin
     origin_months: int | None = None  # None where neither labels nor options tell
     notes: tuple[str, ...] = ()
+    # For a stack: what reading it found in each triangle.
+    faults: tuple[str | None, ...] = ()
+    warnings: tuple[tuple[str, ...], ...] = ()
     source: Block | None = field(default=None, repr=False)
 
     @cached_property

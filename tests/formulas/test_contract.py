@@ -101,7 +101,7 @@ def test_skipped_arguments(skipped):
         (("CRED_CHAIN_LADDER", SMALL, None, "last_n=1"), "options come after it"),
         (("CRED_CHAIN_LADDER", SMALL, "total_reserve"), "Leave factors empty"),
         (("CRED_BS_PREMIUM", SMALL, "estimator=iterative"), "Leave weights empty"),
-        (("CRED_CHAIN_LADDER", SMALL, None, "present_value"), "without the option discount"),
+        (("CRED_CHAIN_LADDER", SMALL, None, "present_value"), "needs the option discount"),
         (("CRED_CL_RESERVE",), "triangle: is missing"),
         (("CRED_CL_RESERVE", SMALL, None, None), "given 3 arguments"),
         (("CRED_VERSION", 1), "CRED_VERSION()"),

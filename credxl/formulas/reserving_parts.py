@@ -1,4 +1,4 @@
-"""The reserving formulas."""
+"""The arguments, options and fields that the reserving formulas share."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -11,7 +11,7 @@ from credxl.cells.edges import LABEL_CHOICES
 from credxl.cells.options import COUNT_OR_FLAG, FLAG, NUMBER, NUMBERS, TEXT, Option
 from credxl.cells.tables import Field, Rows, labelled_grid
 from credxl.cells.triangles import read_range
-from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
+from credxl.formulas.declaration import Argument
 from credxl.inputs.entries import as_text
 from credxl.inputs.periods import GRAINS
 from credxl.reserving.development import AVERAGES, ZEROS
@@ -81,6 +81,8 @@ TO_ULTIMATE = Field("to_ultimate", "column", "The product of the factors still t
 FACTOR_FIELDS = (
     Field("factors", "across", "The development factors, without the tail."),
     Field("tail", "scalar", "The tail factor."),
+    Field("tail_intercept", "scalar", "The intercept of the line behind a fitted tail.", needs="a tail curve"),
+    Field("tail_slope", "scalar", "The slope of that line.", needs="a tail curve"),
 )
 RATIO_FIELDS = (
     Field("link_ratios", "grid", "Each amount over the one before it."),
@@ -101,42 +103,14 @@ def on_triangle(method: Callable[..., object]) -> Callable[..., object]:
     return run
 
 
-_TRIANGLE = [[100, 160, 176], [200, 290, None], [300, None, None]]
-
-CHAIN_LADDER = Formula(
-    name="CRED_CHAIN_LADDER",
-    family=FAMILY,
-    summary="Chain-ladder ultimates and reserves, with a choice of averages, exclusions, own factors and tails.",
-    arguments=(TRIANGLE, FACTORS, SHOW, OPTIONS),
-    options=(*DEVELOPMENT_OPTIONS, *DISCOUNT_OPTIONS, *TRIANGLE_OPTIONS),
-    fields=reserve_fields(TO_ULTIMATE, after=(*FACTOR_FIELDS, *RATIO_FIELDS)),
-    run=on_triangle(reserving.chain_ladder),
-    example=Example(
-        (_TRIANGLE,),
-        [
-            ["origin", "latest", "to_ultimate", "ultimate", "reserve"],
-            [1, 176, 1, 176, 0],
-            [2, 290, 1.1, 319, 29],
-            [3, 300, 1.65, 495, 195],
-            ["Total", 766, None, 990, 224],
-        ],
-    ),
+EXPOSURE = Argument("exposure", "Premium or another volume for each origin, alone or beside the origins' labels.")
+OPTIONAL_EXPOSURE = Argument("exposure", f"{EXPOSURE.help} Omitted: all are equal.", optional=True)
+EXPOSURE_FIELD = Field("exposure", "column", "The origin's exposure.", total="sum")
+PATTERN = Field("pattern", "across", "The expected increment at each age, per unit of exposure.")
+ERROR_FIELDS = (
+    Field("se", "column", "The reserve's standard error of prediction.", total="total_se"),
+    Field("total_se", "scalar", "The standard error of the total reserve."),
 )
-
-FORMULAS = (
-    CHAIN_LADDER.only(
-        "reserve",
-        "CRED_CL_RESERVE",
-        "Chain-ladder reserves, one per origin.",
-        Example((_TRIANGLE,), [[0], [29], [195]]),
-        without=("factors",),
-    ),
-    CHAIN_LADDER.only(
-        "factors",
-        "CRED_CL_FACTORS",
-        "Chain-ladder development factors, as a row.",
-        Example((_TRIANGLE,), [[1.5, 1.1]]),
-        without=("factors",),
-    ),
-    CHAIN_LADDER,
-)
+COMMON_OPTIONS = (*DISCOUNT_OPTIONS, *TRIANGLE_OPTIONS)
+FACTOR_OPTIONS = (*DEVELOPMENT_OPTIONS, *COMMON_OPTIONS)
+SMALL = [[100, 160, 176], [200, 290, None], [300, None, None]]

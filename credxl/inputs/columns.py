@@ -1,0 +1,176 @@
+"""The columns of a long table. Each distinct label is looked at once, so that a million rows stay quick."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from credxl.errors import InputError
+from credxl.inputs.arrays import Integers, Labels, Mask, last_true
+from credxl.inputs.block import Block, read_block
+from credxl.inputs.entries import Kind, classify, quote
+from credxl.inputs.labels import is_total, label_key
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of labels: row n holds `labels[codes[n]]`."""
+
+    argument: str
+    codes: Integers
+    labels: Labels
+    positions: Integers
+    place: int = 0  # among the columns of its range
+    heading: Hashable = None
+
+    def where(self, test: Any) -> Mask:
+        """The rows whose label passes a test."""
+        return np.array([bool(test(label)) for label in self.labels], dtype=bool)[self.codes]
+
+    @property
+    def filled(self) -> Mask:
+        return self.where(lambda label: label is not None)
+
+    def rows(self, chosen: Mask | Integers) -> "Column":
+        """Some of the rows, with the labels that still occur."""
+        codes = self.codes[chosen]
+        present = np.bincount(codes, minlength=len(self.labels)) > 0
+        labels = tuple(label for label, occurs in zip(self.labels, present.tolist(), strict=True) if occurs)
+        return replace(self, codes=(np.cumsum(present) - 1)[codes], labels=labels, positions=self.positions[chosen])
+
+    def refuse(self, faulty: Mask, problem: str) -> None:
+        if faulty.any():
+            row = int(faulty.argmax())
+            cell = int(self.positions[row]) + 1, self.place + 1
+            where = f"row {cell[0]}" + (f", column {cell[1]}" if self.place else "")
+            message = f"{self.argument}: {where} is {quote(self.labels[self.codes[row]])}; {problem}"
+            raise InputError(message, argument=self.argument, cell=cell)
+
+    def merged(self) -> "Column":
+        """With labels that differ only in case, spaces or type counted as one. Blanks and errors are refused."""
+        self.refuse(
+            self.where(lambda label: classify(label)[0] in (Kind.BLANK, Kind.NOT_AVAILABLE, Kind.DIVISION, Kind.ERROR)),
+            "every row needs a label here. Fill it in.",
+        )
+        first: dict[str, int] = {}
+        same = np.array(
+            [first.setdefault(label_key(label), code) for code, label in enumerate(self.labels)], dtype=np.intp
+        )
+        return replace(self, codes=same[self.codes]).rows(np.arange(len(self.codes)))
+
+
+def read_columns(data: object, argument: str) -> list[Column]:
+    """Rows, an array, a Series or a DataFrame as columns of labels. A flat list is one column."""
+    source: Any = data
+    if hasattr(data, "iloc"):
+        frame = source.to_frame() if source.ndim == 1 else source
+        named = getattr(source, "name", "") is not None
+        columns = []
+        for place, heading in enumerate(frame.columns):
+            codes, labels = frame.iloc[:, place].factorize(use_na_sentinel=False)
+            columns.append(_column(argument, place, codes, labels, heading if named else None))
+        return columns
+    if isinstance(data, np.ndarray) and data.ndim == 1 and data.dtype.kind != "O":
+        labels, codes = np.unique(data, return_inverse=True)
+        return [_column(argument, 0, codes, labels.astype("datetime64[D]") if data.dtype.kind == "M" else labels)]
+    rows = source.tolist() if isinstance(data, np.ndarray) else source
+    if not isinstance(rows, list | tuple | range):
+        rows = [rows]
+    try:
+        lines = list(zip(*rows, strict=True)) if rows and isinstance(rows[0], list | tuple) else [rows]
+        columns = []
+        for place, line in enumerate(lines):
+            numbering = {label: code for code, label in enumerate(dict.fromkeys(line))}
+            codes = np.fromiter(map(numbering.__getitem__, line), dtype=np.intp, count=len(line))
+            columns.append(_column(argument, place, codes, list(numbering)))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{argument}: should be columns of labels, with the same number of cells in every row."
+        ) from None
+    return columns
+
+
+def _column(argument: str, place: int, codes: Integers, labels: Any, heading: Hashable = None) -> Column:
+    entries = labels if isinstance(labels, list) else labels.tolist()
+    tidy = tuple(None if classify(label)[0] == Kind.BLANK else label for label in entries)
+    return Column(argument, codes, tidy, np.arange(len(codes)), place, heading)
+
+
+def read_column(data: object, argument: str) -> Column:
+    columns = read_columns(data, argument)
+    if len(columns) != 1:
+        raise InputError(f"{argument}: has {len(columns)} columns. Select one column of the listing.")
+    return columns[0]
+
+
+def read_numbers(data: object, argument: str) -> Block:
+    block = read_block(data.to_numpy() if hasattr(data, "to_numpy") else data, argument)
+    if block.height == 1 and block.width > 1:
+        # A flat list was read as a row, but messages should count its entries as rows of the listing.
+        source = block.source[0]
+        block = replace(block.transpose(), transposed=False, source=_AsColumn(source))
+    if block.width != 1:
+        raise InputError(f"{argument}: has {block.width} columns. Select one column of the listing.")
+    return block
+
+
+@dataclass(frozen=True)
+class _AsColumn:
+    entries: Any
+
+    def __getitem__(self, row: int) -> tuple[object]:
+        return (self.entries[row],)
+
+
+def data_rows(
+    keys: Sequence[Column], numbers: Sequence[Block], header: str = "auto"
+) -> tuple[list[Column], list[Block], list[str]]:
+    """The columns without their header, blank rows and totals, and notes on what went."""
+    filled = [column.filled for column in keys] + [block.filled[:, 0] for block in numbers]
+    names = [column.argument for column in keys] + [block.argument for block in numbers]
+    length = max(int(last_true(mask)) + 1 for mask in filled)
+    for name, mask in zip(names, filled, strict=True):
+        # Whole columns may be cut to different lengths, but only by leaving out blanks.
+        if len(mask) < length:
+            longest = names[int(np.argmax([last_true(other) for other in filled]))]
+            raise InputError(
+                f"{name}: has {len(mask):,} rows but {longest} has {length:,}. Select columns of the same length."
+            )
+    keep = np.any([mask[:length] for mask in filled], axis=0)
+    notes = []
+    first = int(keep.argmax()) if length else 0
+    # A heading is a word, whereas a number with stray characters is a fault to report.
+    worded = (
+        length and numbers[0].holds(Kind.TEXT)[first, 0] and not str(numbers[0].entry(first, 0)).strip()[0].isdigit()
+    )
+    if length and (
+        header == "yes" or (header == "auto" and worded and all(_is_heading(column, first) for column in keys))
+    ):
+        keep[first] = False
+        keys = [replace(column, heading=column.labels[column.codes[first]]) for column in keys]
+        notes.append(f"Row {first + 1} of the listing is its header.")
+    totals = np.zeros(length, dtype=bool)
+    for column in keys:
+        totals |= column.where(is_total)[:length]
+    totals &= keep
+    if totals.any():
+        notes.append(f"Ignored {totals.sum():,} total rows of the listing, the first in row {totals.argmax() + 1}.")
+    chosen = np.flatnonzero(keep & ~totals)
+    if not chosen.size:
+        raise InputError(f"{numbers[0].argument}: the listing has no rows. Select its columns.")
+    return [column.rows(chosen) for column in keys], [block.rows(chosen) for block in numbers], notes
+
+
+def _is_heading(column: Column, row: int) -> bool:
+    label = column.labels[column.codes[row]]
+    return isinstance(label, str) and np.count_nonzero(column.codes == column.codes[row]) == 1
+
+
+def combine(columns: Sequence[Column]) -> tuple[Integers, Integers]:
+    """Each row's combination of labels, numbered in order of appearance, and the first row of each."""
+    codes = np.zeros(len(columns[0].codes), dtype=np.intp)
+    for column in columns:
+        _, first, codes = np.unique(codes * len(column.labels) + column.codes, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return np.argsort(order)[codes], first[order]
