@@ -20,10 +20,12 @@ class Evidence(IntEnum):
     LABELS = 3
 
 
-def read_ranges(ratios: object, weights: object, labels: str = "auto", risks: str = "rows") -> list[Block]:
+def read_ranges(
+    ratios: object, weights: object, labels: str = "auto", risks: str = "rows", name: str = "ratios"
+) -> list[Block]:
     """The ratios, and the weights if there are any, with risks down and their labels set apart."""
-    named = {"ratios": ratios} if weights is None else {"ratios": ratios, "weights": weights}
-    blocks = _trim([read_block(data, name) for name, data in named.items()])
+    named = {name: ratios} if weights is None else {name: ratios, "weights": weights}
+    blocks = _trim([read_block(data, argument) for argument, data in named.items()])
     if risks == "columns":
         blocks = [block.transpose() for block in blocks]
         labels = {"top": "left", "left": "top"}.get(labels, labels)
@@ -75,7 +77,7 @@ def _edge(block: Block) -> Edge:
 
 def _top_evidence(block: Block) -> Evidence:
     edge, corner = _edge(block), block.entry(0, 0)
-    if edge.wordy and block.height > 1:
+    if block.height > 1 and (edge.wordy or (block.width == 1 and block.holds(Kind.TEXT)[0, 0])):
         return Evidence.LABELS
     if len(edge.numbers) < len(edge.entries) or not edge.whole_and_distinct or block.height < 2:
         return Evidence.DATA
@@ -180,3 +182,28 @@ def _refuse_unlabelled_total(blocks: list[Block]) -> None:
             f"{block.argument}: {block.name_row(block.height - 1)} is the sum of the others, so it may be a total. "
             f"Leave it out or label it Total; if it is a {block.nouns[0]}, label it or set labels=no."
         )
+
+
+def upright(groups: object, ratios: object) -> object:
+    """Where risks run across, their groups do too, unless they are given as a column with a row for each."""
+    if isinstance(groups, list | tuple) and groups and isinstance(groups[0], list | tuple):
+        width = len(ratios[0]) if isinstance(ratios, list | tuple) and isinstance(ratios[0], list | tuple) else 0
+        if abs(len(groups[0]) - width) <= abs(len(groups) - width):
+            return list(zip(*groups, strict=False))
+    return groups
+
+
+def read_basis(basis: object, target: Block) -> Block:
+    """The target's shape says whether its basis has a row and a column of labels too."""
+    block = read_block(basis, "basis")
+    block = block.cut(*block.extent())
+    block = block.transpose() if target.transposed else block
+    if not block.values.size or not target.values.size:
+        return block
+    top = block.height == target.height + 1 and (
+        target.column_labels is not None or bool(block.holds(Kind.TEXT)[0].any())
+    )
+    left = block.width % target.width == 1 and (
+        target.row_labels is not None or bool(block.holds(Kind.TEXT)[1:, 0].all())
+    )
+    return block.split_labels(top, left)

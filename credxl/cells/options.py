@@ -58,8 +58,8 @@ class Option:
     def accepted(self) -> str:
         return list_words([*self.choices, *([self.value.description] if self.value else [])])
 
-    def read(self, text: str) -> object:
-        word = normal_name(text)
+    def read(self, text: str, argument: str = "options") -> object:
+        word = normal_name(text).replace("ü", "u")
         for spelling, choice in (*zip(self.choices, self.choices, strict=True), *self.aliases):
             if word.replace("_", "") == spelling.replace("_", ""):
                 return choice
@@ -75,7 +75,7 @@ class Option:
             remedy = suggest(word, self.choices) + (f" Or give {self.value.description}." if self.value else "")
         else:
             remedy = f"Give {self.accepted}."
-        raise InputError(f"options: {quote(text)} is not a valid value of {self.name}. {remedy}")
+        raise InputError(f"{argument}: {quote(text)} is not a valid value of {self.name}. {remedy}")
 
 
 def normal_name(text: str) -> str:

@@ -1,5 +1,42 @@
-"""Credibility premiums from arrays and DataFrames."""
+"""Credibility premiums from arrays and DataFrames.
+
+Experience comes as two grids, ratios and weights, with one row per risk and one column per period. NaN, None and a
+weight of 0 mark a missing observation. With `amounts=True` the first grid holds losses, to be divided by the weights.
+
+Or it comes as a long DataFrame: pass it as `data`, with column names in place of the grids and for `risk` and `period`.
+"""
 
 from credxl.credibility._buhlmann_straub import BuhlmannStraub, buhlmann_straub
+from credxl.credibility._crossed import Crossed, crossed
+from credxl.credibility._hierarchy import Hierarchy, HierarchyLevel, hierarchy
+from credxl.credibility._limited_fluctuation import full_credibility_standard, partial_credibility
+from credxl.credibility._loaded import Loaded, loaded_premium
+from credxl.credibility._regression import Regression, regression
+from credxl.credibility._semilinear import Semilinear, semilinear
+from credxl.credibility._simulation import SimulationStudy, simulation_study
+from credxl.credibility._validation import Validation, validate
+from credxl.credibility.listing import ExperienceGrids, experience_from_listing
 
-__all__ = ["BuhlmannStraub", "buhlmann_straub"]
+__all__ = [
+    "BuhlmannStraub",
+    "Crossed",
+    "ExperienceGrids",
+    "Hierarchy",
+    "HierarchyLevel",
+    "Loaded",
+    "Regression",
+    "Semilinear",
+    "SimulationStudy",
+    "Validation",
+    "buhlmann_straub",
+    "crossed",
+    "experience_from_listing",
+    "full_credibility_standard",
+    "hierarchy",
+    "loaded_premium",
+    "partial_credibility",
+    "regression",
+    "semilinear",
+    "simulation_study",
+    "validate",
+]

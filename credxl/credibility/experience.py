@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from credxl.errors import InputError
-from credxl.inputs.arrays import Floats, Labels, Mask, divide
+from credxl.inputs.arrays import Floats, Integers, Labels, Mask, divide
 from credxl.inputs.block import Block, read_block
-from credxl.inputs.entries import Kind, quote
+from credxl.inputs.columns import Column
+from credxl.inputs.entries import Kind, classify, quote
 from credxl.inputs.labels import is_risk_caption, is_total, label_key, mentions_total
+from credxl.inputs.periods import read_periods
 from credxl.inputs.settings import check_flag
 
 NOUNS = ("risk", "period")
+_NEGATIVE = "weights cannot be negative. Correct it, or enter 0 to leave the cell out."
 
 
 @dataclass(frozen=True)
@@ -25,27 +28,44 @@ class Experience:
     risks: Labels
     periods: Labels
     notes: tuple[str, ...]
+    groups: tuple[Column, ...] = ()
+    # For lining other ranges up with the ratios: each risk's row there, the number of rows, and how many are in use.
+    positions: Integers = field(default_factory=lambda: np.arange(0))
+    height: int = 0
+    extent: int = 0
+    weighted: bool = True
+
+    def require_even_periods(self, remedy: str) -> None:
+        """For models that take neighbouring columns to be neighbours in time."""
+        periods, numbers = read_periods(self.periods), np.array([classify(label)[1] for label in self.periods])
+        distances = np.diff(numbers if periods is None else periods.months)
+        if (
+            distances.size
+            and not np.isnan(distances).any()
+            and not (distances.min() > 0 and np.allclose(distances, distances[0]))
+        ):
+            raise InputError(f"ratios: its periods are not evenly spaced with the earliest first. {remedy}")
 
 
 def read_experience(ratios: object, weights: object = None, *, amounts: bool = False) -> Experience:
     amounts = check_flag("amounts", amounts)
     values = read_block(ratios, "ratios", NOUNS)
     exposure = None if weights is None else read_block(weights, "weights", NOUNS)
-    if amounts and exposure is None:
-        raise InputError("weights: amounts=TRUE divides the losses by the weights, but there are none. Give weights.")
+    if not values.values.size:
+        raise InputError("ratios: holds no numbers. Select the range with the experience.")
+    height, extent = len(values.source[0] if values.transposed else values.source), int(values.row_positions[-1]) + 1
     for block in (values, exposure):
         if block is not None:
             _refuse_label_columns(block)
+    if exposure is not None and values.width == exposure.width == 1:
+        # Single columns are headed by what they hold, and not by a period.
+        values, exposure = replace(values, column_labels=None), replace(exposure, column_labels=None)
     values, exposure = _pair_rows(values, exposure)
     values, exposure = _pair_rows(values.transpose(), exposure and exposure.transpose())
     values, exposure = values.transpose().noting_numerals(), exposure and exposure.transpose().noting_numerals()
 
-    ratio_values, weight_values, notes = (
-        _unweighted(values) if exposure is None else _weighted(values, exposure, amounts)
-    )
+    ratio_values, weight_values, notes = check_observations(values, exposure, amounts)
     used = np.count_nonzero(weight_values)
-    if not used:
-        raise InputError("ratios: no cell holds a number with a positive weight. Select the range with the experience.")
     read = (
         f"Read {values.height} risks by {values.width} periods: {used} observations, {values.values.size - used} gaps."
     )
@@ -55,7 +75,34 @@ def read_experience(ratios: object, weights: object = None, *, amounts: bool = F
         values.row_labels or tuple(range(1, values.height + 1)),
         values.column_labels or tuple(range(1, values.width + 1)),
         (read, *values.notes, *(exposure.notes if exposure else ()), *notes),
+        positions=values.row_positions,
+        height=height,
+        extent=extent,
+        weighted=exposure is not None,
     )
+
+
+def check_observations(
+    values: Block, exposure: Block | None, amounts: bool, pooled: bool = False
+) -> tuple[Floats, Floats, list[str]]:
+    """Ratios and weights, 0 where missing, and notes. Losses that are yet to be `pooled` are not divided."""
+    if amounts and exposure is None:
+        raise InputError("weights: amounts=TRUE divides the losses by the weights, but there are none. Give weights.")
+    if exposure is None:
+        found = _unweighted(values)
+    elif amounts and pooled:
+        # In a listing a claim and the exposure behind it are often on different rows.
+        for block in (values, exposure):
+            block.refuse(block.filled & ~block.numeric)
+        exposure.refuse(exposure.values < 0, _NEGATIVE)
+        found = np.nan_to_num(values.values), np.nan_to_num(exposure.values), []
+    else:
+        found = _weighted(values, exposure, amounts)
+    if not found[1].any():
+        raise InputError(
+            f"{values.argument}: no cell holds a number with a positive weight. Select the range with the experience."
+        )
+    return found
 
 
 def _refuse_label_columns(block: Block) -> None:
@@ -91,20 +138,23 @@ def _pair_rows(values: Block, exposure: Block | None) -> tuple[Block, Block | No
 
 
 def _total_rows(block: Block, exposure: Block | None) -> Mask:
-    totals = np.zeros(block.height, dtype=bool)
-    for row, label in enumerate(block.row_labels or ()):
-        if is_total(label):
-            totals[row] = True
-        elif mentions_total(label):
-            # "North total" is a subtotal and "Total Freight" a client; only the weights can tell them apart.
-            if exposure is None:
-                raise InputError(
-                    f"{block.argument}: {block.name_row(row)} may be a total or a {block.nouns[0]}. "
-                    "Leave it out of the range, or rename it."
-                )
-            above = np.nan_to_num(exposure.values[:row][~totals[:row]])
-            runs = np.cumsum(above[::-1], axis=0)
-            totals[row] = np.isclose(runs, np.nan_to_num(exposure.values[row]), rtol=1e-3, atol=0).all(axis=1).any()
+    if block.row_labels is None:
+        return np.zeros(block.height, dtype=bool)
+    certain, suspects = (
+        np.array([test(label) for label in block.row_labels], dtype=bool) for test in (is_total, mentions_total)
+    )
+    weights = None if exposure is None else np.nan_to_num(exposure.values)
+    return find_totals(certain, suspects, weights, lambda row: f"{block.argument}: {block.name_row(row)}")
+
+
+def find_totals(certain: Mask, suspects: Mask, weights: Floats | None, name: Callable[[int], str]) -> Mask:
+    """Only the weights can tell a subtotal such as "North total" from a client called "Total Freight"."""
+    totals = certain.copy()
+    for row in np.flatnonzero(suspects & ~certain).tolist():
+        if weights is None:
+            raise InputError(f"{name(row)} may be a total or data. Leave it out of the range, or rename it.")
+        runs = np.cumsum(weights[:row][~totals[:row]][::-1], axis=0)
+        totals[row] = np.isclose(runs, weights[row], rtol=1e-3, atol=0).all(axis=1).any()
     return totals
 
 
@@ -149,7 +199,7 @@ def _unweighted(values: Block) -> tuple[Floats, Floats, list[str]]:
 
 
 def _weighted(values: Block, exposure: Block, amounts: bool) -> tuple[Floats, Floats, list[str]]:
-    exposure.refuse(exposure.values < 0, "weights cannot be negative. Correct it, or enter 0 to leave the cell out.")
+    exposure.refuse(exposure.values < 0, _NEGATIVE)
     exposed, numeric = exposure.values > 0, values.numeric
     used = exposed & numeric
     if used.all():

@@ -43,29 +43,61 @@ def weighted_mean(values: Floats, weight: Floats) -> Scalar:
     return divide((weight * values).sum(axis=-1), weight.sum(axis=-1))
 
 
+class Groups:
+    """Which parent each unit belongs to, numbered from 0 without gaps. Without `parents`, all share one."""
+
+    def __init__(self, parents: Integers | None = None) -> None:
+        self.parents, self.count = parents, 1
+        if parents is not None:
+            self.order = parents.argsort(kind="stable")
+            self.starts = np.flatnonzero(np.diff(parents[self.order], prepend=-1))
+            self.count = len(self.starts)
+
+    def total(self, values: Floats) -> Floats:
+        if self.parents is None:
+            return values.sum(axis=-1, keepdims=True)
+        return np.add.reduceat(values[..., self.order], self.starts, axis=-1)
+
+    def mean(self, values: Floats, weight: Floats) -> Floats:
+        return divide(self.total(weight * values), self.total(weight))
+
+    def spread(self, values: Floats) -> Floats:
+        """Each unit's parent's value."""
+        return values if self.parents is None else values[..., self.parents]
+
+
+ONE_GROUP = Groups()
+
+
+def anova_terms(weight: Floats, mean: Floats, within: Scalar, groups: Groups) -> tuple[Floats, Floats]:
+    """For each parent: the spread of its units beyond what chance explains, and what that is a multiple of."""
+    total = groups.total(weight)
+    spread = groups.total(weight * (mean - groups.spread(groups.mean(mean, weight))) ** 2)
+    freedom = np.maximum(groups.total((weight > 0).astype(float)) - 1, 0)
+    scale = divide(groups.total(weight * (groups.spread(total) - weight)), total)
+    return np.where(freedom > 0, spread - freedom * np.asarray(within)[..., None], 0.0), scale
+
+
 def unbiased_between(weight: Floats, mean: Floats, within: Scalar) -> Scalar:
     """The analysis-of-variance estimate of the variance between risks. It can be negative."""
-    total = weight.sum(axis=-1)
-    spread = (weight * (mean - weighted_mean(mean, weight)[..., None]) ** 2).sum(axis=-1)
-    freedom = np.count_nonzero(weight, axis=-1) - 1
-    # W - Σw²/W as twice the sum over pairs, which keeps its digits when one risk holds nearly all the weight.
-    pairs = (weight[..., 1:] * divide(np.cumsum(weight, axis=-1)[..., :-1], total[..., None])).sum(axis=-1)
-    return divide(spread - freedom * within, 2 * pairs)
+    return divide(*anova_terms(weight, mean, within, ONE_GROUP))[..., 0]
 
 
-def iterative_between(weight: Floats, mean: Floats, within: Scalar, known_mean: float | None = None) -> Scalar:
+def iterative_between(
+    weight: Floats, mean: Floats, within: Scalar, known_mean: float | None = None, groups: Groups = ONE_GROUP
+) -> Scalar:
     """The Bichsel-Straub estimate: the positive solution of a = Σz(x - m)²/freedom, or 0 where there is none.
 
     Repeating that assignment crawls when a is small. Dividing it by a gives Q(a) = freedom, and 1/Q is concave and
     rising, so Newton's steps on it climb from 0 to the root without passing it. NaN means that they did not arrive.
     """
     present = weight > 0
-    freedom = present.sum(axis=-1) - (known_mean is None)
+    freedom = present.sum(axis=-1) - (known_mean is None) * np.count_nonzero(groups.total(weight), axis=-1)
     # Without noise any positive start will do, and 0 would divide by zero.
     between = np.where(within > 0, 0.0, 1.0)
     for _ in range(_MOST_STEPS):
         precision = divide(weight, between[..., None] * weight + np.asarray(within)[..., None])
-        centre = weighted_mean(mean, precision)[..., None] if known_mean is None else known_mean
+        centre = groups.spread(groups.mean(mean, precision)) if known_mean is None else known_mean
         terms = precision * (mean - centre) ** 2
         spread = terms.sum(axis=-1)
         step = divide(spread, (precision * terms).sum(axis=-1)) * (divide(spread, freedom) - 1)

@@ -14,6 +14,7 @@ class Argument:
     help: str
     optional: bool = False
     repeats: bool = False
+    may_be_blank: bool = False  # optional in effect, though a required argument follows it
 
 
 SHOW = Argument("show", 'What to return: "table" (the default), "summary", "notes" or the name of a field.', True)
@@ -43,7 +44,14 @@ class Formula:
     fields: tuple[Field, ...] = ()
     shows: str = "table"  # what is returned when the user does not say
     single_cell: bool = False
+    elementwise: bool = False  # its result has the shape of its arguments
     slow: bool = True  # too slow to run on every keystroke in the function wizard
+
+    @property
+    def views(self) -> list[str]:
+        """The values of `show` other than the fields."""
+        shapes = {field.shape for field in self.fields}
+        return [*["table"] * ("column" in shapes), *["summary"] * ("scalar" in shapes), "notes"]
 
     @property
     def signature(self) -> str:

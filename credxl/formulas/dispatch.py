@@ -46,6 +46,8 @@ def asks_for_one_cell(name: str, arguments: Sequence[object]) -> bool:
         show = _read_show(formula, _name_arguments(formula, arguments[: len(formula.arguments)]).get("show"))
     except InputError:
         return False
+    if formula.elementwise:
+        return not any(isinstance(_single(argument), list | tuple) for argument in arguments)
     return formula.single_cell or any(field.name == show and field.shape == "scalar" for field in formula.fields)
 
 
@@ -69,7 +71,9 @@ def _name_arguments(formula: Formula, arguments: Sequence[object]) -> dict[str, 
         value = _single(arguments[position]) if position < len(arguments) else None
         kind, number = classify(value)
         # Two hosts cannot tell a skipped argument from 0.
-        skipped = kind == Kind.BLANK or (declared.optional and kind == Kind.NUMBER and number == 0)
+        skipped = kind == Kind.BLANK or (
+            (declared.optional or declared.may_be_blank) and kind == Kind.NUMBER and number == 0
+        )
         named[declared.name] = None if skipped else value
     return named
 
@@ -77,7 +81,9 @@ def _name_arguments(formula: Formula, arguments: Sequence[object]) -> dict[str, 
 def _read_show(formula: Formula, show: object) -> str:
     if show is None:
         return formula.shows
-    valid = [*VIEWS, *(field.name for field in formula.fields)]
+    valid = [*formula.views, *(field.name for field in formula.fields)]
+    if isinstance(show, str) and normal_name(show) == "table" and "table" not in valid:
+        return formula.shows
     if isinstance(show, str) and normal_name(show) in valid:
         return normal_name(show)
     if isinstance(show, list | tuple) or "=" in str(show):
@@ -89,7 +95,7 @@ def _evaluate(formula: Formula, given: dict[str, object], show: str) -> Rows:
     written = given.pop("options", None)
     for declared in formula.arguments:
         value = given.get(declared.name)
-        if value is None and not declared.optional:
+        if value is None and not (declared.optional or declared.may_be_blank):
             raise InputError(f"{declared.name}: is missing or blank. Write {formula.signature}.")
         if declared.optional and formula.fields and _belongs_later(formula, value):
             raise InputError(

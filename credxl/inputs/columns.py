@@ -11,6 +11,9 @@ from credxl.inputs.arrays import Integers, Labels, Mask, last_true
 from credxl.inputs.block import Block, read_block
 from credxl.inputs.entries import Kind, classify, quote
 from credxl.inputs.labels import is_total, label_key
+from credxl.inputs.settings import check_choice
+
+HEADERS = ("auto", "yes", "no")
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,12 @@ class Column:
         labels = tuple(label for label, occurs in zip(self.labels, present.tolist(), strict=True) if occurs)
         return replace(self, codes=(np.cumsum(present) - 1)[codes], labels=labels, positions=self.positions[chosen])
 
+    def labels_at(self, rows: Integers) -> Labels:
+        return tuple(map(self.labels.__getitem__, self.codes[rows].tolist()))
+
+    def starts_with_heading(self, row: int = 0) -> bool:
+        return isinstance(self.labels[self.codes[row]], str) and np.count_nonzero(self.codes == self.codes[row]) == 1
+
     def refuse(self, faulty: Mask, problem: str) -> None:
         if faulty.any():
             row = int(faulty.argmax())
@@ -65,7 +74,7 @@ def read_columns(data: object, argument: str) -> list[Column]:
     source: Any = data
     if hasattr(data, "iloc"):
         frame = source.to_frame() if source.ndim == 1 else source
-        named = getattr(source, "name", "") is not None
+        named = source.ndim > 1 or source.name is not None
         columns = []
         for place, heading in enumerate(frame.columns):
             codes, labels = frame.iloc[:, place].factorize(use_na_sentinel=False)
@@ -127,6 +136,7 @@ def data_rows(
     keys: Sequence[Column], numbers: Sequence[Block], header: str = "auto"
 ) -> tuple[list[Column], list[Block], list[str]]:
     """The columns without their header, blank rows and totals, and notes on what went."""
+    check_choice("labels", header, HEADERS)
     filled = [column.filled for column in keys] + [block.filled[:, 0] for block in numbers]
     names = [column.argument for column in keys] + [block.argument for block in numbers]
     length = max(int(last_true(mask)) + 1 for mask in filled)
@@ -145,7 +155,7 @@ def data_rows(
         length and numbers[0].holds(Kind.TEXT)[first, 0] and not str(numbers[0].entry(first, 0)).strip()[0].isdigit()
     )
     if length and (
-        header == "yes" or (header == "auto" and worded and all(_is_heading(column, first) for column in keys))
+        header == "yes" or (header == "auto" and worded and all(column.starts_with_heading(first) for column in keys))
     ):
         keep[first] = False
         keys = [replace(column, heading=column.labels[column.codes[first]]) for column in keys]
@@ -160,11 +170,6 @@ def data_rows(
     if not chosen.size:
         raise InputError(f"{numbers[0].argument}: the listing has no rows. Select its columns.")
     return [column.rows(chosen) for column in keys], [block.rows(chosen) for block in numbers], notes
-
-
-def _is_heading(column: Column, row: int) -> bool:
-    label = column.labels[column.codes[row]]
-    return isinstance(label, str) and np.count_nonzero(column.codes == column.codes[row]) == 1
 
 
 def combine(columns: Sequence[Column]) -> tuple[Integers, Integers]:

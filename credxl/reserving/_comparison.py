@@ -7,6 +7,7 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, divide
+from credxl.inputs.frames import make_table
 from credxl.inputs.settings import check_count
 from credxl.reserving.backtest import HeldOut, hold_out
 from credxl.reserving.development import Selection, develop
@@ -45,10 +46,7 @@ class Comparison:
 
     @property
     def table(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        columns = {name: getattr(self, name) for name in ("reserve", "expected", "error", "absolute_error", "message")}
-        return pd.DataFrame(columns, index=pd.Index(self.method, name="method"))
+        return make_table(self, ("reserve", "expected", "error", "absolute_error", "message"), ["method"], self.method)
 
 
 @np.errstate(all="ignore")

@@ -9,6 +9,7 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Integers, Labels, divide
+from credxl.inputs.frames import make_table
 from credxl.reserving._chain_ladder import chain_ladder
 from credxl.reserving.backtest import hold_out
 from credxl.reserving.development import Development, DevelopmentOptions, Selection, develop
@@ -45,10 +46,7 @@ class Diagnostics:
 
     @property
     def table(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        columns = {name: getattr(self, name) for name in ("statistic", "mean", "lower", "upper", "p_value", "verdict")}
-        return pd.DataFrame(columns, index=pd.Index(self.test, name="test"))
+        return make_table(self, ("statistic", "mean", "lower", "upper", "p_value", "verdict"), ["test"], self.test)
 
 
 @np.errstate(all="ignore")

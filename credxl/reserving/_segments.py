@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from credxl.inputs.arrays import Floats, Labels
+from credxl.inputs.frames import make_table
 from credxl.inputs.settings import check_choice
 from credxl.reserving.listing import ListingOptions, read_listing
 from credxl.reserving.methods import METHODS, keywords, run_method
@@ -30,14 +31,8 @@ class Segments:
 
     @property
     def table(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        index = pd.MultiIndex.from_tuples(self.segments, names=self.headings)
-        columns = {name: getattr(self, name) for name in ("latest", "ultimate", "reserve", "se", "message")}
-        return pd.DataFrame(
-            {name: values for name, values in columns.items() if values is not None},
-            index=index if index.nlevels > 1 else index.get_level_values(0),
-        )
+        columns = ("latest", "ultimate", "reserve", "se", "message")
+        return make_table(self, columns, self.headings, *zip(*self.segments, strict=True))
 
 
 def reserve_segments(

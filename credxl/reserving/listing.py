@@ -18,7 +18,6 @@ from credxl.reserving.timeline import Timeline, place_rows
 from credxl.reserving.triangle import Triangle, calendar_periods
 
 MOST_CELLS = 20_000_000
-HEADERS = ("auto", "yes", "no")
 
 
 class ListingOptions(TypedDict, total=False):
@@ -73,7 +72,7 @@ def read_listing(
     labels: str = "auto",
 ) -> Listing:
     cumulative = check_flag("cumulative", cumulative)
-    for name, value, choices in (("grain", grain, GRAINS), ("layout", layout, LAYOUTS), ("labels", labels, HEADERS)):
+    for name, value, choices in (("grain", grain, GRAINS), ("layout", layout, LAYOUTS)):
         if value is not None:
             check_choice(name, value, choices)
     step, year_end = (
@@ -120,9 +119,7 @@ def read_listing(
 
 
 def _labels(groups: list[Column], firsts: Integers) -> tuple[Labels, ...]:
-    return tuple(
-        zip(*([column.labels[code] for code in column.codes[firsts].tolist()] for column in groups), strict=True)
-    )
+    return tuple(zip(*(column.labels_at(firsts) for column in groups), strict=True))
 
 
 class _Builder:

@@ -43,7 +43,7 @@ def test_example(name):
 @pytest.mark.parametrize("name", WITH_SHOW)
 def test_every_field_can_be_shown(name):
     table = credxl.call(name, *example_with(name, show="table"))
-    summary = dict(credxl.call(name, *example_with(name, show="summary")))
+    summary = dict(credxl.call(name, *example_with(name, show="summary"))) if "summary" in FORMULAS[name].views else {}
     for field in FORMULAS[name].fields:
         try:
             rows = credxl.call(name, *example_with(name, show=field.name.upper()))
@@ -142,8 +142,15 @@ def test_arbitrary_cells_give_a_result_or_an_input_error(name):
     generator, formula, results = random.Random(name), FORMULAS[name], 0
     for _ in range(400):
         arguments = [spoil(value, generator) for value in formula.example.arguments]
-        if OPTIONS in formula.arguments:
-            arguments += [None] * (len(formula.arguments) - len(arguments))
+        arguments += [None] * (len(formula.arguments) - len(arguments))
+        if name == "CRED_SIMULATION_STUDY":
+            # Its default size is a study, and no size for a test.
+            if generator.random() > 0.1:
+                continue
+            arguments[-1] = "replications=3; risks=3; " + generator.choice(
+                ["periods=3", "slope=1e99", "between_variance=0", "within_variance=1e-9", "collective=1e15"]
+            )
+        elif OPTIONS in formula.arguments:
             chosen = generator.sample(formula.options, min(generator.choice([0, 1, 1, 2]), len(formula.options)))
             pool = ["TRUE", "0", "1", "2", "0.5", "-1", "1e99", "2021", "1@1"]
             arguments[-1] = [[option.name, generator.choice(option.choices or pool)] for option in chosen] or arguments[

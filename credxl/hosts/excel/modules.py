@@ -4,6 +4,8 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import asdict
+from itertools import accumulate
+from operator import or_
 from pathlib import Path
 
 from credxl.formulas import FORMULAS
@@ -62,7 +64,11 @@ def _wrapper(formula: Formula) -> list[str]:
             "given",
         )
     else:
-        parameters = ", ".join(f"{'Optional ' * item.optional}{item.name} As Variant" for item in formula.arguments)
+        # VBA lets only optional arguments be skipped, and all that follow one must be optional too.
+        skippable = accumulate((item.optional or item.may_be_blank for item in formula.arguments), or_)
+        parameters = ", ".join(
+            f"{'Optional ' * skip}{name} As Variant" for name, skip in zip(names, skippable, strict=True)
+        )
         before, values = [], f"Array({', '.join(names)})"
     return [
         "",

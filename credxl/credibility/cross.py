@@ -1,0 +1,154 @@
+"""Crossed random effects on the cells of a table: Dannenburg's moment equations and Henderson's mixed-model ones.
+
+A term is a set of factors, and has one effect for each combination of their classes. The term with all the factors
+has an effect per cell, and is absorbed into the cells' weights.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from credxl.errors import InputError
+from credxl.inputs.arrays import Floats, Integers
+
+Term = tuple[int, ...]
+MOST_JOINT_EFFECTS = 3000
+_MOST_TABLE_ENTRIES = 50_000_000
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The occupied cells."""
+
+    sizes: tuple[int, ...]  # classes per factor
+    classes: Integers  # one row per factor
+    weight: Floats
+    mean: Floats
+    squares: float  # within the cells
+    observations: int
+
+    def count(self, term: Term) -> int:
+        return math.prod(self.sizes[factor] for factor in term)
+
+    def index(self, term: Term, classes: Integers | None = None) -> Integers:
+        """Each cell's place among a term's effects."""
+        classes = self.classes if classes is None else classes
+        index = np.zeros(classes.shape[1], dtype=np.intp)
+        for factor in term:
+            index = index * self.sizes[factor] + classes[factor]
+        return index
+
+    def total(self, term: Term, values: Floats) -> Floats:
+        return np.asarray(np.bincount(self.index(term), values, self.count(term)), dtype=float)
+
+
+def moment_equations(
+    cells: Cells, terms: Sequence[Term], groupings: Sequence[Term], within: float
+) -> tuple[Floats, Floats]:
+    """One equation per grouping: the spread of the cells within its groups, against that spread's expectation."""
+    matrix, observed = np.zeros((len(groupings), len(terms))), np.zeros(len(groupings))
+    for row, grouping in enumerate(groupings):
+        index, totals = cells.index(grouping), cells.total(grouping, cells.weight)
+        share, occupied = cells.weight / totals[index], totals > 0
+        spread = share @ (cells.mean - cells.total(grouping, share * cells.mean)[index]) ** 2
+        chance = within * ((np.bincount(index, minlength=len(totals))[occupied] - 1) / totals[occupied]).sum()
+        observed[row] = (spread - chance) / occupied.sum()
+        for column, term in enumerate(terms):
+            matrix[row, column] = (
+                1 - (cells.total(tuple(sorted({*grouping, *term})), share) ** 2).sum() / occupied.sum()
+            )
+    return matrix, observed
+
+
+class Equations:
+    """Henderson's equations, for variances given as multiples of the within variance.
+
+    The term with the most effects has a diagonal block, and is eliminated first.
+    """
+
+    def __init__(self, cells: Cells, terms: Sequence[Term]) -> None:
+        self.cells, self.terms = cells, list(terms)
+        self.top = tuple(range(len(cells.sizes)))
+        lower = sorted((term for term in terms if term != self.top), key=cells.count, reverse=True)
+        # Without any lower term, one effect of variance 0 stands in.
+        self.largest, self.others = (lower[0], lower[1:]) if lower else ((), [])
+        self.starts = np.cumsum([0, *map(cells.count, self.others)])
+        self.size = int(self.starts[-1])
+        if self.size > MOST_JOINT_EFFECTS or self.size * cells.count(self.largest) > _MOST_TABLE_ENTRIES:
+            raise InputError(
+                f"factors: besides the {cells.count(self.largest):,} effects of its largest term, "
+                f"the model has {self.size:,}, "
+                "which is too many to solve together. Merge classes, or set interactions=FALSE."
+            )
+        self.first, self.rest = self.places(cells.classes)
+
+    def places(self, classes: Integers) -> tuple[Integers, list[Integers]]:
+        rest = [start + self.cells.index(term, classes) for start, term in zip(self.starts, self.others, strict=False)]
+        return self.cells.index(self.largest, classes), rest
+
+    def solve(self, shares: Floats) -> "Solution":
+        return Solution(self, dict(zip(self.terms, shares.tolist(), strict=True)))
+
+
+class Solution:
+    def __init__(self, equations: Equations, shares: dict[Term, float]) -> None:
+        self.equations, cells, size = equations, equations.cells, equations.size
+        self.top_share, self.first_share = shares.get(equations.top, 0.0), shares.get(equations.largest, 0.0)
+        self.rest_roots = np.repeat(np.sqrt([shares[term] for term in equations.others]), np.diff(equations.starts))
+        inflation = 1 + self.top_share * cells.weight
+        self.precision = cells.weight / inflation
+        count = cells.count(equations.largest)
+        diagonal = 1 + self.first_share * np.bincount(equations.first, self.precision, count)
+        self.first_variance = self.first_share / diagonal
+
+        self.cross, joint = np.zeros((count, size)), np.zeros((size, size))
+        for places in equations.rest:
+            self.cross += np.bincount(equations.first * size + places, self.precision, count * size).reshape(
+                count, size
+            )
+            for others in equations.rest:
+                joint += np.bincount(others * size + places, self.precision, size * size).reshape(size, size)
+        joint -= self.cross.T @ (self.first_variance[:, None] * self.cross)
+        self.system = np.eye(size) + self.rest_roots[:, None] * joint * self.rest_roots
+        self.log_determinant = np.log(inflation).sum() + np.log(diagonal).sum() + np.linalg.slogdet(self.system)[1]
+
+    def effects(self, columns: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each row of centred cell values: the largest term's effects, the others', and the residuals."""
+        equations, weighted = self.equations, columns * self.precision
+        first = np.array([np.bincount(equations.first, row, len(self.first_variance)) for row in weighted])
+        right = -(first * self.first_variance) @ self.cross
+        for places in equations.rest:
+            right += np.array([np.bincount(places, row, equations.size) for row in weighted])
+        rest = np.linalg.solve(self.system, (right * self.rest_roots).T).T * self.rest_roots
+        first = (first - rest @ self.cross.T) * self.first_variance
+        return first, rest, columns - first[:, equations.first] - sum(rest[:, places] for places in equations.rest)
+
+    def mean(self) -> tuple[float, float, float]:
+        """The best collective mean, its information, and the generalised sum of squares about it."""
+        cells = self.equations.cells
+        columns = np.array([np.ones_like(cells.mean), cells.mean])
+        first, rest, residuals = self.effects(columns)
+        # As sums of squares, which keep their digits where the effects explain nearly everything.
+        scaled = np.hstack(
+            [
+                residuals * np.sqrt(self.precision),
+                first / (math.sqrt(self.first_share) or 1.0),
+                rest / np.where(self.rest_roots > 0, self.rest_roots, 1.0),
+            ]
+        )
+        information = scaled[0] @ scaled[0]
+        mean = scaled[0] @ scaled[1] / information
+        return mean, information, cells.squares + ((scaled[1] - mean * scaled[0]) ** 2).sum()
+
+    def uncertainty(self, classes: Integers) -> Floats:
+        """The error variance of the lower terms' sum in some cells, over the within variance and for a known mean."""
+        first, rest = self.equations.places(classes)
+        covariance = self.rest_roots[:, None] * np.linalg.inv(self.system) * self.rest_roots
+        pull = self.first_variance[:, None] * self.cross
+        shared = pull @ covariance
+        variance = (self.first_variance + (shared * pull).sum(axis=1))[first]
+        for places in rest:
+            variance += sum(covariance[places, others] for others in rest) - 2 * shared[first, places]
+        return np.maximum(variance, 0)
