@@ -7,17 +7,11 @@ from dataclasses import dataclass
 from credxl.errors import InputError
 from credxl.inputs.block import Block, read_block
 from credxl.inputs.entries import Kind, as_text, classify, quote
-from credxl.inputs.settings import list_words, suggest
+from credxl.inputs.settings import list_words, normal_name, read_number, suggest
+from credxl.inputs.specification import write_specification
 
-# An option's text is always written with a decimal point, whatever the language of the spreadsheet.
-_NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)(%?)")
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _FAULTS = (Kind.NOT_AVAILABLE, Kind.DIVISION, Kind.ERROR)
-
-
-def read_number(text: str) -> float | None:
-    match = _NUMBER.fullmatch(text)
-    return None if match is None else float(match[1]) / (100 if match[2] else 1)
 
 
 def _read_numbers(text: str) -> tuple[float, ...] | None:
@@ -78,8 +72,11 @@ class Option:
         raise InputError(f"{argument}: {quote(text)} is not a valid value of {self.name}. {remedy}")
 
 
-def normal_name(text: str) -> str:
-    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
+def read_word(
+    value: object, argument: str, choices: tuple[str, ...], aliases: tuple[tuple[str, str], ...] = ()
+) -> str | None:
+    """An argument that is one of some words, spelt as freely as an option's value."""
+    return None if value is None else str(Option(argument, "", choices, aliases=aliases).read(as_text(value), argument))
 
 
 def read_options(data: object, declared: Sequence[Option]) -> dict[str, tuple[object, str]]:
@@ -98,7 +95,9 @@ def read_options(data: object, declared: Sequence[Option]) -> dict[str, tuple[ob
 
 
 def _pairs(block: Block) -> list[tuple[str, str]]:
-    block = block.cut(*block.extent())
+    # A column of blank values is kept, since it says that the names beside it are left out.
+    rows, columns = block.extent()
+    block = block.cut(rows, max(columns, min(block.width, 2)))
     block.refuse(block.holds(*_FAULTS), "an option cannot be an error. Repair the formula in that cell.")
     pairs = []
     for row in range(block.height):
@@ -159,3 +158,22 @@ def write_options(arguments: Sequence[object]) -> str:
         if text:
             parts.append(f"{normal_name(str(name))}={text}")
     return "; ".join(parts)
+
+
+def write_distribution(arguments: Sequence[object]) -> str:
+    """A family, then names and values in turn, as the text of a distribution."""
+    family = read_block(arguments[0] if arguments else None, "family")
+    name = family.entry(0, 0) if family.values.size == 1 else None
+    if not isinstance(name, str) or not re.fullmatch(r"[a-z]\w*", normal_name(name)) or len(arguments) % 2 == 0:
+        raise InputError(
+            'CRED_DIST: give a family, then names and values in turn, as in "gamma", "shape", 5, "rate", 2.'
+        )
+    parameters = {}
+    for position in range(1, len(arguments), 2):
+        label, value = (read_block(arguments[place], f"argument {place + 1}") for place in (position, position + 1))
+        key = normal_name(as_text(label.entry(0, 0))) if label.values.size == 1 else ""
+        if not re.fullmatch(r"[a-z]\w*", key) or key in parameters or value.values.size != 1:
+            raise InputError(f"{label.argument}: should be the name of a new parameter, with one number after it.")
+        value.refuse(~value.numeric)
+        parameters[key] = float(value.values[0, 0])
+    return write_specification(normal_name(name), parameters)

@@ -17,6 +17,9 @@ RATIOS = Argument(
     "ratios", "Loss ratios or average claims: one row per risk, one column per period. Labels may be included."
 )
 WEIGHTS = Argument("weights", "The exposure behind each ratio, in the same shape. Omitted: all are 1.", optional=True)
+WEIGHTS_OR_BLANK = Argument(
+    "weights", "The exposure behind each ratio, in the same shape. Left empty: all are 1.", may_be_blank=True
+)
 AMOUNTS = Option(
     "amounts", "Whether the first range holds losses, to be divided by the weights.", value=FLAG, default="FALSE"
 )
@@ -324,11 +327,7 @@ FORMULAS = (
         summary="Credibility premiums with a variance or Esscher loading that follows each risk's own volatility.",
         arguments=(
             RATIOS,
-            Argument(
-                "weights",
-                "The exposure behind each ratio, in the same shape. Left empty: all are 1.",
-                may_be_blank=True,
-            ),
+            WEIGHTS_OR_BLANK,
             Argument("loading", "The multiple of the variance that is added, or Esscher's parameter."),
             SHOW,
             OPTIONS,

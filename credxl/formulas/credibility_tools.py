@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from credxl import credibility
-from credxl.cells.options import NUMBER, Option
+from credxl.cells.options import NUMBER, Option, read_word
 from credxl.cells.tables import Field, Rows, labelled_grid, plain_line, with_errors
 from credxl.credibility._limited_fluctuation import BASES
 from credxl.credibility._simulation import MODELS
@@ -16,19 +16,12 @@ from credxl.errors import CellError
 from credxl.formulas.credibility import AMOUNTS, EXPERIENCE_OPTIONS, FAMILY, RATIOS, WEIGHTS, on_experience
 from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
 from credxl.inputs.columns import HEADERS
-from credxl.inputs.entries import as_text
 
-_BASIS = Option("basis", "", BASES)
-_MODEL = Option(
-    "model",
-    "",
-    tuple(MODELS),
-    aliases=(("bs", "buhlmann_straub"), ("hierarchy", "jewell"), ("regression", "hachemeister")),
-)
+_MODEL_ALIASES = (("bs", "buhlmann_straub"), ("hierarchy", "jewell"), ("regression", "hachemeister"))
 
 
 def _full_standard(probability: object, tolerance: object, cv: object, basis: object) -> object:
-    chosen = None if basis is None else str(_BASIS.read(as_text(basis), "basis"))
+    chosen = read_word(basis, "basis", BASES)
     claims = credibility.full_credibility_standard(probability, tolerance, cv, chosen)
     method = (
         f"Method: the limited fluctuation standard for {chosen or 'frequency'}, in expected claims with Poisson counts."
@@ -181,7 +174,9 @@ FORMULAS = (
             Field("mse_se", "column", "The Monte Carlo standard error of the mse."),
             Field("replications", "column", "How many replications converged."),
         ),
-        run=lambda model, **options: credibility.simulation_study(str(_MODEL.read(as_text(model), "model")), **options),
+        run=lambda model, **options: credibility.simulation_study(
+            str(read_word(model, "model", tuple(MODELS), _MODEL_ALIASES)), **options
+        ),
         example=Example(
             ("buhlmann", "true", "replications=5"),
             [[400], [25], [20], [400], [25], [20], [400], [25], [20], [0], [400], [25], [20], [400], [25], [20], [0]],

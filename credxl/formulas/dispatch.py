@@ -6,13 +6,13 @@ import numpy as np
 
 from credxl._version import __version__
 from credxl.cells import tables
-from credxl.cells.options import normal_name, read_options
+from credxl.cells.options import read_options
 from credxl.cells.tables import Rows
 from credxl.errors import InputError
 from credxl.formulas.declaration import Formula
 from credxl.formulas.registry import find_formula
 from credxl.inputs.entries import Kind, classify, quote
-from credxl.inputs.settings import suggest
+from credxl.inputs.settings import normal_name, suggest
 
 VIEWS = ("table", "summary", "notes")
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from credxl._version import __version__
-from credxl.cells.options import write_options
+from credxl.cells.options import write_distribution, write_options
 from credxl.cells.tables import Rows
 from credxl.formulas.declaration import SHOW, Argument, Example, Formula
 
@@ -41,6 +41,16 @@ def declare(formulas: Mapping[str, Formula], find: Callable[[object], Formula]) 
             single_cell=True,
             slow=False,
             example=Example(("average", "simple", "last_n", 5), [["average=simple; last_n=5"]]),
+        ),
+        Formula(
+            name="CRED_DIST",
+            family=FAMILY,
+            summary="Builds the text of a distribution from cells, at full precision in any language of Excel.",
+            arguments=(Argument("parts", "The family, then a parameter's name, its value, and so on.", repeats=True),),
+            run=lambda *parts: [[write_distribution(parts)]],
+            single_cell=True,
+            slow=False,
+            example=Example(("gamma", "shape", 5, "rate", 0.25), [["gamma(shape=5, rate=0.25)"]]),
         ),
         Formula(
             name="CRED_HELP",

@@ -1,7 +1,7 @@
 """Every formula, by name."""
 
 from credxl.errors import InputError
-from credxl.formulas import chain_ladder, credibility, credibility_tools, de_vylder, general, reserving_tools
+from credxl.formulas import bayes, chain_ladder, credibility, credibility_tools, de_vylder, general, reserving_tools
 from credxl.formulas.declaration import Formula
 from credxl.inputs.entries import quote
 from credxl.inputs.settings import suggest
@@ -22,6 +22,7 @@ FORMULAS.update(
     for formula in (
         *credibility.FORMULAS,
         *credibility_tools.FORMULAS,
+        *bayes.FORMULAS,
         *chain_ladder.FORMULAS,
         *de_vylder.FORMULAS,
         *reserving_tools.FORMULAS,

@@ -194,6 +194,17 @@ def read_block(data: object, argument: str, nouns: tuple[str, str] = ("row", "co
     )
 
 
+def read_downwards(data: object, argument: str, nouns: tuple[str, str] = ("row", "column")) -> Block:
+    """The same, but a flat sequence is one column."""
+    if isinstance(data, np.ndarray) and data.ndim == 1:
+        data = data[:, None]
+    elif isinstance(data, list | tuple | range) and not any(
+        isinstance(row, list | tuple | np.ndarray) for row in data[:1]
+    ):
+        data = [(entry,) for entry in data]
+    return read_block(data, argument, nouns)
+
+
 def _index_labels(index: Any) -> Labels | None:
     """The labels of a pandas axis, unless they are only the numbering that pandas supplies by itself."""
     unnamed_count = type(index).__name__ == "RangeIndex" and (index.start, index.step, index.name) == (0, 1, None)

@@ -8,7 +8,7 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.arrays import Integers, Labels, Mask, last_true
-from credxl.inputs.block import Block, read_block
+from credxl.inputs.block import Block, read_downwards
 from credxl.inputs.entries import Kind, classify, quote
 from credxl.inputs.labels import is_total, label_key
 from credxl.inputs.settings import check_choice
@@ -114,22 +114,10 @@ def read_column(data: object, argument: str) -> Column:
 
 
 def read_numbers(data: object, argument: str) -> Block:
-    block = read_block(data.to_numpy() if hasattr(data, "to_numpy") else data, argument)
-    if block.height == 1 and block.width > 1:
-        # A flat list was read as a row, but messages should count its entries as rows of the listing.
-        source = block.source[0]
-        block = replace(block.transpose(), transposed=False, source=_AsColumn(source))
+    block = read_downwards(data.to_numpy() if hasattr(data, "to_numpy") else data, argument)
     if block.width != 1:
         raise InputError(f"{argument}: has {block.width} columns. Select one column of the listing.")
     return block
-
-
-@dataclass(frozen=True)
-class _AsColumn:
-    entries: Any
-
-    def __getitem__(self, row: int) -> tuple[object]:
-        return (self.entries[row],)
 
 
 def data_rows(

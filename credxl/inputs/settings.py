@@ -1,11 +1,24 @@
 """Checks of a model's settings, with messages that suit both a formula's options and a function's keywords."""
 
+import re
 from collections.abc import Collection, Iterable
 
 import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.entries import Kind, classify, quote
+
+# Numbers within text are always written with a decimal point, whatever the language of the spreadsheet.
+_NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)(%?)")
+
+
+def read_number(text: str) -> float | None:
+    match = _NUMBER.fullmatch(text)
+    return None if match is None else float(match[1]) / (100 if match[2] else 1)
+
+
+def normal_name(text: str) -> str:
+    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
 
 
 def suggest(word: object, valid: Collection[str]) -> str:

@@ -65,3 +65,7 @@ def test_options_keep_every_digit():
 )
 def test_bad_pairs(arguments, message):
     assert message in refusal("CRED_OPTIONS", *arguments)
+
+
+def test_a_range_whose_values_are_all_blank_gives_no_options():
+    assert credxl.call("CRED_CL_FACTORS", SMALL, [["average", None], ["last_n", None]]) == [[1.5, 1.1]]

@@ -1,0 +1,24 @@
+"""Bayes premiums, and how far they can move if the prior is a little wrong.
+
+`claims` has one entry per policy, or one row per policy with its history across. `periods` is the exposure behind each
+entry, in the same shape or as one number. Likelihoods and priors are text, such as "poisson" and
+"gamma(shape=5, rate=2)".
+"""
+
+from credxl.bayes._bounds import Bounds, buhlmann_straub_bounds, premium_bounds
+from credxl.bayes._hierarchical import HierarchicalBayes, hierarchical_bayes
+from credxl.bayes._premiums import BayesPremium, bayes_premium, bonus_malus
+from credxl.bayes._prior import FittedPrior, fit_prior
+
+__all__ = [
+    "BayesPremium",
+    "Bounds",
+    "FittedPrior",
+    "HierarchicalBayes",
+    "bayes_premium",
+    "bonus_malus",
+    "buhlmann_straub_bounds",
+    "fit_prior",
+    "hierarchical_bayes",
+    "premium_bounds",
+]

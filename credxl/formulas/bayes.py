@@ -1,0 +1,287 @@
+"""The formulas for Bayes premiums and contamination bounds."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from credxl import bayes
+from credxl.bayes import _hierarchical, contamination
+from credxl.bayes.landscape import PRINCIPLES
+from credxl.cells.edges import LABEL_CHOICES
+from credxl.cells.options import NUMBER, NUMBERS, Option, read_word
+from credxl.cells.policies import read_policies
+from credxl.cells.tables import Field, Rows, plain_line, with_errors
+from credxl.errors import CellError, InputError
+from credxl.formulas.credibility import BS, RATIOS, WEIGHTS_OR_BLANK, on_experience
+from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
+
+FAMILY = "Bayes"
+_UNDEFINED = CellError("#NUM!")
+_HISTORY = (
+    Argument(
+        "claims",
+        "One row per policy: its total claims, or its history across several columns. A blank has no exposure.",
+    ),
+    Argument("periods", "The exposure behind each cell of claims, in the same shape or as one number for all."),
+)
+_LIKELIHOOD = Argument(
+    "likelihood",
+    "poisson, negative_binomial(size=), binomial(trials=), gamma(shape=), exponential, "
+    "normal(variance=) or compound_poisson(severity_rate=).",
+)
+_MODEL = (
+    _LIKELIHOOD,
+    Argument("prior", "The conjugate prior: gamma(shape=, rate=), beta(a=, b=) or normal(mean=, variance=)."),
+)
+_PRINCIPLE = (
+    Argument("principle", "net (the default), exponential, esscher or variance.", optional=True),
+    Argument("risk_aversion", "For the exponential and Esscher principles.", optional=True),
+)
+_CONTAMINATION = (
+    Argument(
+        "epsilon", "The share of the prior that may be wrong, such as 5%. For one policy, several give a row each."
+    ),
+    Argument(
+        "contamination",
+        "What may take its place: all (the default), unimodal or symmetric_unimodal priors.",
+        optional=True,
+    ),
+)
+_LABELS = Option(
+    "labels",
+    "Whether the top row and the left column hold labels; auto takes only text.",
+    LABEL_CHOICES,
+    default="auto",
+)
+_BOUND_OPTIONS = (
+    Option("mode", "The mode of the unimodal priors. Otherwise the prior's own.", value=NUMBER),
+    Option("tolerance", "A change in the premium, such as 5%, for max_epsilon.", value=NUMBER),
+)
+_POLICY = Field("policy", "column", "The policy's label, or its position.", lambda fit: fit.policies)
+_RANGE = (
+    Field("lower", "column", "The lowest premium under any prior of the class."),
+    Field("upper", "column", "The highest; #NUM! where there is no limit."),
+    Field("sensitivity", "column", "Half the range, as a fraction of the premium."),
+)
+_BOUND_FIELDS = (
+    Field("epsilon", "column", "The share of contamination."),
+    Field("premium", "column", "The premium under the prior itself."),
+    *_RANGE,
+    Field(
+        "max_epsilon",
+        "column",
+        "The largest epsilon that keeps the premium within the tolerance.",
+        needs="the option tolerance",
+    ),
+)
+_PRIOR = "gamma(shape=5, rate=2)"
+
+
+def _on_policies(model: Callable[..., object], *words: tuple[int, str, tuple[str, ...]]) -> Callable[..., object]:
+    """`words` are the places, names and choices of the further arguments that are words."""
+
+    def run(claims: object, periods: object, *others: object, labels: str = "auto", **options: Any) -> object:
+        given = list(others)
+        for place, name, choices in words:
+            given[place] = read_word(given[place], name, choices)
+        return model(*read_policies({"claims": claims, "periods": periods}, labels), *given, **options)
+
+    return run
+
+
+def _finite_premiums(*arguments: Any) -> object:
+    """CRED_BAYES_PREMIUM has no notes in which to explain a #NUM!."""
+    fit = bayes.bayes_premium(*arguments)
+    if np.isinf(fit.premium).any():
+        warning = next(note for note in fit.notes if note.startswith("Warning: the premium"))
+        raise InputError(warning.replace("Warning", "principle", 1))
+    return fit
+
+
+def _buhlmann_straub_bounds(ratios: object, weights: object, epsilon: object, kind: object, **options: Any) -> object:
+    chosen = read_word(kind, "contamination", contamination.CLASSES)
+    return on_experience(bayes.buhlmann_straub_bounds)(ratios, weights, epsilon, chosen, **options)
+
+
+def _bonus_malus(
+    years: object, claims: object, likelihood: str, prior: str, principle: object, risk_aversion: float
+) -> Rows:
+    table = bayes.bonus_malus(
+        years, claims, likelihood, prior, read_word(principle, "principle", PRINCIPLES), risk_aversion
+    )
+    return [plain_line(row) for row in table]
+
+
+def _hierarchical_bayes(means: object, variance: float, labels: str = "auto", **options: Any) -> object:
+    return bayes.hierarchical_bayes(read_policies({"means": means}, labels)[0], variance, **options)
+
+
+BAYES = Formula(
+    name="CRED_BAYES",
+    family=FAMILY,
+    summary="Bayes premiums for a portfolio under a conjugate prior, with credibility factors and posteriors.",
+    arguments=(*_HISTORY, *_MODEL, *_PRINCIPLE, SHOW, OPTIONS),
+    options=(Option("theta", "Values of the risk parameter, for risk_premium.", value=NUMBERS), _LABELS),
+    fields=(
+        _POLICY,
+        Field("periods", "column", "The policy's total exposure."),
+        Field("claims", "column", "Its total claims."),
+        Field("premium", "column", "The Bayes premium for one period; #NUM! where it is infinite."),
+        Field("posterior", "column", "The posterior, which can serve as the next prior."),
+        Field(
+            "z",
+            "column",
+            "The credibility factor.",
+            needs="a premium that is a credibility blend, as the net premium is",
+        ),
+        Field(
+            "collective",
+            "scalar",
+            "The premium without experience.",
+            lambda fit: with_errors(fit.collective, _UNDEFINED),
+        ),
+        Field(
+            "risk_premium",
+            "down",
+            "The premium of a risk whose θ is known.",
+            lambda fit: with_errors(fit.risk_premium, _UNDEFINED),
+            needs="the option theta",
+        ),
+    ),
+    run=_on_policies(bayes.bayes_premium, (2, "principle", PRINCIPLES)),
+    example=Example(
+        ([[7], [1]], 2, "poisson", _PRIOR),
+        [
+            ["policy", "periods", "claims", "premium", "posterior", "z"],
+            [1, 2, 7, 3, "gamma(shape=12, rate=4)", 0.5],
+            [2, 2, 1, 1.5, "gamma(shape=6, rate=4)", 0.5],
+        ],
+    ),
+)
+
+FORMULAS = (
+    replace(
+        BAYES.only(
+            "premium",
+            "CRED_BAYES_PREMIUM",
+            "Bayes premiums, one per policy.",
+            Example(([[7], [1]], 2, "poisson", _PRIOR), [[3], [1.5]]),
+            without=("options",),
+        ),
+        options=(),
+        run=_on_policies(_finite_premiums, (2, "principle", PRINCIPLES)),
+    ),
+    BAYES,
+    Formula(
+        name="CRED_BOUNDS",
+        family=FAMILY,
+        summary="How far each Bayes premium can move if a share epsilon of the prior is wrong.",
+        arguments=(*_HISTORY, *_MODEL, *_CONTAMINATION, *_PRINCIPLE, SHOW, OPTIONS),
+        options=(*_BOUND_OPTIONS, _LABELS),
+        fields=(_POLICY, *_BOUND_FIELDS),
+        run=_on_policies(
+            bayes.premium_bounds, (3, "contamination", contamination.CLASSES), (4, "principle", PRINCIPLES)
+        ),
+        # Gómez Déniz (1996), Table 3.7.
+        example=Example(
+            (5, 10, "poisson", _PRIOR, [[0.05], [0.1]]),
+            [
+                ["policy", "epsilon", "premium", "lower", "upper", "sensitivity"],
+                [1, 0.05, 0.8333, 0.5837, 0.8749, 0.1747],
+                [1, 0.1, 0.8333, 0.4943, 0.9072, 0.2477],
+            ],
+            4,
+        ),
+    ),
+    Formula(
+        name="CRED_BS_BOUNDS",
+        family=FAMILY,
+        summary="How far each Bühlmann-Straub premium can move if the risks are not quite normally spread.",
+        arguments=(RATIOS, WEIGHTS_OR_BLANK, *_CONTAMINATION, SHOW, OPTIONS),
+        options=(*_BOUND_OPTIONS, *BS.options),
+        fields=(
+            Field("risk", "column", "The risk's label, or its position.", lambda fit: fit.policies),
+            *_BOUND_FIELDS,
+        ),
+        run=_buhlmann_straub_bounds,
+        example=Example(([[1, 3], [5, 7]], None, 0.1, None, "premium"), [[2.25], [5.75]]),
+    ),
+    Formula(
+        name="CRED_PRIOR",
+        family=FAMILY,
+        summary="The conjugate prior that fits a portfolio best, as text for the other Bayes formulas.",
+        arguments=(*_HISTORY, _LIKELIHOOD, SHOW, OPTIONS),
+        options=(_LABELS,),
+        fields=(
+            Field("distribution", "scalar", "The prior, at full precision. This is the default."),
+            Field("parameters", "grid", "Its parameters, as name and value.", lambda fit: fit.parameters.items()),
+            Field("collective", "scalar", "The net premium without experience."),
+            Field(
+                "likelihood_ratio",
+                "scalar",
+                "The evidence that the policies differ; above 2.71 it is significant at 5%.",
+            ),
+        ),
+        shows="distribution",
+        run=_on_policies(bayes.fit_prior),
+        example=Example(
+            ([[1], [3], [5], [7]], 1, "normal(variance=1)", "parameters"), [["mean", 4], ["variance", 4]], 5
+        ),
+    ),
+    Formula(
+        name="CRED_BONUS_MALUS",
+        family=FAMILY,
+        summary="A bonus-malus table: the Bayes premium over the collective one, with years down and claims across.",
+        arguments=(
+            Argument("years", "The years of experience, one per row of the table."),
+            Argument("claims", "The total claims, one per column."),
+            *_MODEL,
+            *_PRINCIPLE,
+        ),
+        run=_bonus_malus,
+        example=Example(([[0], [2]], [[0, 5]], "poisson", _PRIOR), [[1, None], [0.5, 1]]),
+    ),
+    Formula(
+        name="CRED_HIERARCHICAL_BAYES",
+        family=FAMILY,
+        summary="Normal hierarchical Bayes: group means shrunk together, with their range over priors on the spread.",
+        arguments=(
+            Argument(
+                "means", "The observed mean of each of at least four groups, with labels to the left if you like."
+            ),
+            Argument("variance", "The sampling variance of one of those means."),
+            SHOW,
+            OPTIONS,
+        ),
+        options=(
+            Option(
+                "contamination",
+                "The class of priors on the variance between groups.",
+                _hierarchical.CLASSES,
+                default="any",
+            ),
+            Option("epsilon", "The share of contamination, for all and unimodal.", value=NUMBER),
+            Option("mode", "The most likely variance between groups, for the unimodal classes.", value=NUMBER),
+            Option("level", "The probability of the intervals.", value=NUMBER, default="0.9"),
+            _LABELS,
+        ),
+        fields=(
+            Field("group", "column", "The group's label, or its position.", lambda fit: fit.groups),
+            Field("mean", "column", "Its observed mean."),
+            Field("premium", "column", "The posterior mean."),
+            Field("variance", "column", "The posterior variance."),
+            *_RANGE,
+            Field("interval_lower", "column", "The lower end of a normal interval for the group's true mean."),
+            Field("interval_upper", "column", "Its upper end."),
+            Field("z", "scalar", "The credibility factor."),
+            Field("z_variance", "scalar", "Its posterior variance."),
+            Field("collective", "scalar", "The mean of the means."),
+            Field("sum_of_squares", "scalar", "Of the means about that."),
+        ),
+        run=_hierarchical_bayes,
+        # Equal means leave the shrinkage uniform from 0 to 1, for five groups.
+        example=Example(([[5]] * 5, 1, "z"), [[0.5]], 9),
+    ),
+)
