@@ -46,7 +46,7 @@ def _to_excel(cell: Cell) -> object:
     return float(cell) if type(cell) is int else cell
 
 
-def _make(formula: Formula) -> Callable[..., Any]:
+def _make(formula: Formula, dates_from_1904: bool = False) -> Callable[..., Any]:
     signature = inspect.Signature(
         [
             inspect.Parameter(item.name, inspect.Parameter.VAR_POSITIONAL)
@@ -63,7 +63,7 @@ def _make(formula: Formula) -> Callable[..., Any]:
     def run(*arguments: object, **named: object) -> list[list[object]]:
         bound = signature.bind(*arguments, **named)
         bound.apply_defaults()
-        outcome = evaluate(formula.name, [_from_excel(argument) for argument in bound.args])
+        outcome = evaluate(formula.name, [_from_excel(argument) for argument in bound.args], dates_from_1904)
         return [[_to_excel(cell) for cell in row] for row in outcome.rows]
 
     udf: Any = run
@@ -81,3 +81,10 @@ def _make(formula: Formula) -> Callable[..., Any]:
 
 
 globals().update({name: _make(formula) for name, formula in FORMULAS.items()})
+
+
+def __getattr__(name: str) -> Callable[..., Any]:
+    """The add-in asks for CRED_BS_1904 and so on from a workbook whose dates count from 1904."""
+    if name.removesuffix("_1904") not in FORMULAS:
+        raise AttributeError(name)
+    return _make(FORMULAS[name.removesuffix("_1904")], dates_from_1904=True)

@@ -33,6 +33,7 @@ Public Function CredxlCall(ByVal formulaName As String, ByVal slow As Boolean, B
             values(position) = arguments(position)
         End If
     Next position
+    If DatesFrom1904() Then formulaName = formulaName & "_1904"
     CredxlCall = WithTrueErrors(CredxlRun(formulaName, values))
     Exit Function
 
@@ -62,6 +63,12 @@ Private Function Clamped(ByVal wanted As Long, ByVal most As Long) As Long
     Clamped = wanted
     If Clamped > most Then Clamped = most
     If Clamped < 1 Then Clamped = 1
+End Function
+
+' The same date has another number there. Called from a macro, there is no calling cell.
+Private Function DatesFrom1904() As Boolean
+    On Error Resume Next
+    DatesFrom1904 = Application.Caller.Worksheet.Parent.Date1904
 End Function
 
 ' Excel disables its standard commands while the function wizard is open.

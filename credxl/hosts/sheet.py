@@ -8,6 +8,7 @@ from credxl.cells.tables import Rows, show_lines
 from credxl.errors import CellError, InputError
 from credxl.formulas.declaration import Formula
 from credxl.formulas.dispatch import asks_for_one_cell, call
+from credxl.inputs.periods import DATES_FROM_1904
 
 FAILED = CellError("#VALUE!")
 INFINITE = CellError("#NUM!")
@@ -24,7 +25,8 @@ def category(formula: Formula) -> str:
     return f"credxl {formula.family}"
 
 
-def evaluate(name: str, arguments: Sequence[object]) -> Outcome:
+def evaluate(name: str, arguments: Sequence[object], dates_from_1904: bool = False) -> Outcome:
+    token = DATES_FROM_1904.set(dates_from_1904)
     try:
         rows = call(name, *arguments)
     except InputError as error:
@@ -32,6 +34,8 @@ def evaluate(name: str, arguments: Sequence[object]) -> Outcome:
     except Exception as fault:  # left to the host, it would become text, which SUM skips
         reason = f"{name} met a fault in credxl itself; please report it. {type(fault).__name__}: {fault}"
         return _failure(name, arguments, InputError(reason))
+    finally:
+        DATES_FROM_1904.reset(token)
     return Outcome([[INFINITE if type(cell) is float and math.isinf(cell) else cell for cell in row] for row in rows])
 
 

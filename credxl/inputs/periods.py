@@ -7,15 +7,18 @@ fiscal year, and 01/04/2020 is in January or in April.
 import datetime
 import re
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from credxl.inputs.arrays import Integers
-from credxl.inputs.labels import label_key
+from credxl.inputs.arrays import Floats, Integers
+from credxl.inputs.labels import label_key, label_pattern
 
 GRAINS = {"year": 12, "half_year": 6, "quarter": 3, "month": 1}
 SERIAL_EPOCH = datetime.date(1899, 12, 30)
+# A host sets this for the length of a call from a workbook with Excel's other date system.
+DATES_FROM_1904 = ContextVar("DATES_FROM_1904", default=False)
 # Serial numbers outside 1927 to 2118 are more likely to be amounts or years than dates.
 SERIAL_RANGE = (10_000, 80_000)
 
@@ -65,6 +68,11 @@ class Periods:
     months: Integers
     length: int  # 0 for dates
     month_ends: bool  # dates that close a period, like 31 December, rather than open it
+    fiscal: bool = False
+
+    def ending_in(self, year_end: int | None) -> "Periods":
+        """Years are named after the calendar year in which they end."""
+        return replace(self, months=self.months + year_end - 12) if year_end and self.length == 12 else self
 
     @property
     def spacing(self) -> int:
@@ -93,7 +101,7 @@ def read_moment(label: Hashable, day_first: bool = True) -> Moment | None:
         if match := re.fullmatch(pattern, text):
             return Moment(_month_number(match, "part", length), length)
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and SERIAL_RANGE[0] <= float(text) < SERIAL_RANGE[1]:
-        date = SERIAL_EPOCH + datetime.timedelta(days=int(float(text)))
+        date = SERIAL_EPOCH + datetime.timedelta(days=int(float(text)) + 1462 * DATES_FROM_1904.get())
         return Moment(date.year * 12 + date.month - 1, day=date.day)
     for pattern in (*_DATES, _DAY_FIRST if day_first else _MONTH_FIRST):
         if match := re.fullmatch(pattern, text):
@@ -135,10 +143,18 @@ _READINGS: tuple[Callable[[Hashable], Moment | None], ...] = (
 )
 
 
+def spell_quarters(labels: Sequence[Hashable]) -> Sequence[Hashable]:
+    """20223 alone is also a day in 1955, but a line of such codes is quarters."""
+    if all(re.fullmatch(r"(19[89]|20[0-5])\d[1-4]", label_key(label)) for label in labels):
+        return [f"{text[:4]}q{text[4]}" for text in map(label_key, labels)]
+    return labels
+
+
 def read_periods(labels: Sequence[Hashable] | None) -> Periods | None:
     """The labels as different periods or period ends of one kind, or None if they are not that."""
     if not labels:
         return None
+    labels = spell_quarters(labels)
     for reading in _READINGS:
         if reading(labels[0]) is None:
             continue
@@ -147,8 +163,40 @@ def read_periods(labels: Sequence[Hashable] | None) -> Periods | None:
             continue
         days = {moment.day for moment in moments}
         if len(days) == 1 or min(days) >= 28:
-            return Periods(np.array([moment.month for moment in moments]), moments[0].length, min(days) >= 28)
+            return Periods(
+                np.array([moment.month for moment in moments]),
+                moments[0].length,
+                min(days) >= 28,
+                reading is read_fiscal_year,
+            )
     return None
+
+
+def read_ordinals(labels: Sequence[Hashable]) -> Floats | None:
+    """Numbers that put labels in order of time, also for FY22, "Year 2", N-1 and Feb. None where nothing does."""
+    if (periods := read_periods(labels)) is not None:
+        return periods.months.astype(float)
+    texts = [label_key(label) for label in labels]
+    if all(re.fullmatch(r"-?\d+(\.\d+)?", text) for text in texts):
+        return np.array(texts, dtype=float)
+    relative = [re.fullmatch(r"(?:year )?[nty] ?([+-] ?\d+)?", text) for text in texts]
+    if all(relative):
+        return np.array([float((match[1] or "0").replace(" ", "")) for match in relative if match])
+    if all(re.fullmatch(_NAME, text) for text in texts):
+        return _unwrapped(np.array([_MONTHS.index(text[:3]) for text in texts], dtype=float), 12)
+    patterns = set(map(label_pattern, labels))
+    if len(patterns) != 1 or min(patterns).count("#") != 1:
+        return None
+    numbers = np.array([float(re.findall(r"\d+", text)[0]) for text in texts])
+    if patterns == {"q#"} and numbers.max() <= 4:
+        return _unwrapped(numbers, 4)
+    turns_century = {0, 99} <= set(numbers) and 50 not in numbers
+    return numbers + 100 * (turns_century & (numbers < 50))
+
+
+def _unwrapped(places: Floats, cycle: int) -> Floats:
+    """November, December, January follow on."""
+    return np.arange(float(len(places))) if (np.diff(places) % cycle == 1).all() else places
 
 
 def name_period(first_month: int, length: int) -> Hashable:

@@ -169,7 +169,9 @@ class Excel:
             ("Macro", "Description", "Category", "ArgumentDescriptions"),
             lambda app, *given: app.harness.described.append(tuple(map(to_com, given))),
         )
-        self.book.shown = []
+        self._fake(self.app.application, "Caller", (), lambda app: app.harness.range("Z1"))
+        self._fake(self.book, "Date1904", (), lambda book: book.from_1904)
+        self.book.shown, self.book.from_1904 = [], False
         type(self.book).vba_add_member(
             MemberSpec("IsAddin", "property", setter=lambda book, value: book.shown.append(not value))
         )

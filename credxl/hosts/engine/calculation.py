@@ -17,9 +17,19 @@ from credxl.formulas import FORMULAS
 from credxl.hosts.engine import spills
 from credxl.hosts.engine.addresses import Area, Position, full_name
 from credxl.hosts.engine.book import Book, FormulaCell, Sheet, Value
-from credxl.hosts.engine.supplements import apply_to_each, look_up_nearest
-from credxl.hosts.engine.syntax import Reference, Untranslatable, parse
-from credxl.hosts.engine.translation import EACH, NEAREST, ONE, CallSite, Pieces, Translation, is_one_credxl_call
+from credxl.hosts.engine.doubts import Doubts
+from credxl.hosts.engine.supplements import apply_to_each, look_up_nearest, plain_criterion
+from credxl.hosts.engine.syntax import Expression, Reference, Untranslatable, parse
+from credxl.hosts.engine.translation import (
+    CRITERION,
+    EACH,
+    NEAREST,
+    ONE,
+    CallSite,
+    Pieces,
+    Translation,
+    is_one_credxl_call,
+)
 from credxl.hosts.engine.values import GAVE_UP, Grid, from_engine, grid_to_engine, same, to_engine
 from credxl.hosts.sheet import Outcome, evaluate
 
@@ -45,11 +55,12 @@ class Calculation:
         self.constants = {sheet: spills.constants(sheet) for sheet in book.sheets.values()}
         self.sites: list[CallSite] = []
         self.pieces: dict[FormulaCell, Pieces] = {}
+        self.expressions: dict[FormulaCell, Expression] = {}
         self.frozen: dict[FormulaCell, str] = {}
         self.single_calls: set[FormulaCell] = set()
         for number, cell in enumerate(self.cells):
             try:
-                expression = parse(book, cell)
+                expression = self.expressions[cell] = parse(book, cell)
                 self.pieces[cell] = Translation(cell, number, self.sites).of(expression)
             except Untranslatable as reason:
                 self.frozen[cell] = str(reason)
@@ -61,6 +72,7 @@ class Calculation:
         self.answers: dict[int, tuple[str, Outcome]] = {}
         self.now = datetime.datetime.now().astimezone()
         self.results = Results()
+        self.last_rows: dict[Sheet, int] = {}
         self.blocked: set[FormulaCell] = set()
 
     def _meant_to_spill(self, cell: FormulaCell) -> bool:
@@ -79,6 +91,8 @@ class Calculation:
             results = self._round(grids)
             latest = {cell: results.grids.get(cell) or spills.stored_grid(cell) for cell in self.cells}
             moving = [cell for cell in self.cells if not _same_spill(grids[cell], latest[cell])]
+            if not moving:
+                self._freeze_doubtful(latest)
             if not moving and len(self.frozen) == frozen_before:
                 return results
             grids = latest
@@ -86,6 +100,15 @@ class Calculation:
             f"{self.book.package.path} does not settle: {moving[0].name if moving else 'an array'} keeps changing. "
             "Remove the circular reference through its spill."
         )
+
+    def _freeze_doubtful(self, grids: dict[FormulaCell, Grid]) -> None:
+        values = {sheet: dict(constants) for sheet, constants in self.constants.items()}
+        for cell, grid in grids.items():
+            values[cell.sheet] |= spills.grid_cells(cell.position, grid) | {cell.position: grid[0][0]}
+        doubts = Doubts(values)
+        for cell, expression in self.expressions.items():
+            if cell not in self.frozen and (reason := doubts.about(expression)):
+                self.frozen[cell] = reason
 
     def _round(self, grids: dict[FormulaCell, Grid]) -> Results:
         self.blocked = {cell for cell, grid in self.results.grids.items() if grid == [[spills.BLOCKED]]}
@@ -96,7 +119,7 @@ class Calculation:
             raise FileError(f"The engine cannot calculate {self.book.package.path} ({error}). Use Excel.") from error
         for cell in self.cells:
             if cell not in results.grids and cell not in results.kept:
-                reason = "it is part of a circular reference, or the engine cannot calculate it"
+                reason = "it is part of a circular reference, a range holds an error, or the engine cannot calculate it"
                 self.frozen[cell] = results.kept[cell] = reason
         for cell in results.kept:
             results.failures.pop(cell, None)
@@ -118,6 +141,7 @@ class Calculation:
         engine = self._empty_engine()
         for name, callback in ((_KEEP, self._keep), (EACH, self._each), (ONE, self._one), (NEAREST, self._nearest)):
             engine.register_function(name, callback)
+        engine.register_function(CRITERION, self._criterion)
         for name in FORMULAS:
             engine.register_function(name, partial(self._call, name))
         for sheet in self.book.sheets.values():
@@ -130,6 +154,7 @@ class Calculation:
             for (row, column), value in values.items():
                 if value is not None:
                     engine.set_value(sheet.name, row, column, to_engine(value))
+            self.last_rows[sheet] = max((row for row, _ in values), default=1)
         for number, cell in enumerate(self.cells):
             if cell not in self.frozen:
                 text = "".join(self._text(piece, grids) for piece in self.pieces[cell])
@@ -140,6 +165,8 @@ class Calculation:
     def _text(self, piece: str | Reference, grids: dict[FormulaCell, Grid]) -> str:
         if isinstance(piece, str):
             return piece
+        if piece.to_last_row:
+            return piece.written(piece.area._replace(bottom=max(self.last_rows[piece.sheet], piece.area.top)))
         if not piece.spill:
             return piece.written()
         anchor = piece.sheet.formulas.get(piece.area[:2])
@@ -175,6 +202,10 @@ class Calculation:
         grid = look_up_nearest(function, [from_engine(argument) for argument in given])
         return self._supplied(number, grid, f"its {function} is neither exact nor on rising numbers")
 
+    def _criterion(self, number: float, value: Any) -> Any:
+        grid = plain_criterion(from_engine(value)[0][0])
+        return self._supplied(number, grid, "the engine cannot read its criterion. Compare with a plain number")
+
     def _supplied(self, number: float, grid: Grid | None, reason: str) -> Any:
         """The cell is marked here and now, since its formula may go on to swallow the error."""
         if grid is None:
@@ -187,7 +218,7 @@ class Calculation:
         if repr(GAVE_UP) in fingerprint and any(GAVE_UP in row for grid in arguments for row in grid):
             return to_engine(GAVE_UP)
         if self.answers.get(int(number), ("",))[0] != fingerprint:
-            self.answers[int(number)] = fingerprint, evaluate(name, arguments)
+            self.answers[int(number)] = fingerprint, evaluate(name, arguments, self.book.dates_from_1904)
         outcome, site = self.answers[int(number)][1], self.sites[int(number)]
         if outcome.error is not None:
             self.results.failures.setdefault(site.cell, _explain(site, outcome.error))

@@ -29,6 +29,11 @@ CONDITIONAL = _names("IF IFERROR IFNA")
 PLAIN_AGGREGATES = _names("SUM PRODUCT MAX MIN AVERAGE COUNT AND OR")
 # They look at the file, the formula texts or names, none of which the engine is shown.
 BLIND = _names("CELL INFO INDIRECT FORMULATEXT ISFORMULA SHEET SHEETS PHONETIC LAMBDA")
+CRITERION_PLACES = (
+    dict.fromkeys(_names("SUMIF AVERAGEIF COUNTIF"), range(1, 2))
+    | dict.fromkeys(_names("SUMIFS AVERAGEIFS MAXIFS MINIFS"), range(2, 256, 2))
+    | {"COUNTIFS": range(1, 256, 2)}
+)
 
 _ALL = range(256)
 _RANGE_PLACES: tuple[tuple[Container[int], frozenset[str]], ...] = (
@@ -59,6 +64,7 @@ _RANGE_PLACES: tuple[tuple[Container[int], frozenset[str]], ...] = (
     ((0, *range(1, 256, 2)), _names("SUMIFS AVERAGEIFS MAXIFS MINIFS")),
 )
 RANGE_PLACES = {name: places for places, names in _RANGE_PLACES for name in names}
+LISTED = ELEMENTWISE | RANGE_PLACES.keys()
 
 GIVE_ARRAYS = _names(
     """INDEX OFFSET TRANSPOSE HSTACK VSTACK FILTER FREQUENCY LET SORT UNIQUE TAKE DROP TOCOL TOROW CHOOSECOLS

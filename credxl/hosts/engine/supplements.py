@@ -1,5 +1,6 @@
 """What credxl calculates in the engine's place. None means that it cannot be sure of Excel's answer."""
 
+import re
 from bisect import bisect_right
 from typing import Any
 
@@ -35,6 +36,17 @@ def apply_to_each(engine: formualizer.Workbook, function: str, arguments: list[G
         [from_engine(engine.get_value(_SHEET, row * width + column + 1, 1))[0][0] for column in range(width)]
         for row in range(height)
     ]
+
+
+def plain_criterion(criterion: Value) -> Grid | None:
+    """Excel reads ">5%" and ">1/1/2020" as numbers, and the engine reads them as text."""
+    if not isinstance(criterion, str):
+        return [[criterion]]
+    if match := re.fullmatch(r"([<>=]*) *(-?\d*\.?\d+) *%", criterion):
+        return [[f"{match[1]}{float(f'{match[2]}e-2')!r}"]]
+    # How dates and amounts are spelt depends on the language.
+    formatted = re.fullmatch(r"[<>]=? *[-$€£]*\d.*|(<>|=)?(\d+([/.-])\d+\3\d+|[$€£]\d.*)", criterion)
+    return None if formatted and not re.fullmatch(r"[<>=]* *-?\d+\.?\d*([eE][+-]?\d+)?", criterion) else [[criterion]]
 
 
 def look_up_nearest(function: str, arguments: list[Grid]) -> Grid | None:

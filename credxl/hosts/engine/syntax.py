@@ -27,6 +27,8 @@ class Reference:
     area: Area
     text: str
     spill: bool = False  # stands for whatever the formula in its cell now fills
+    # Left to itself, the engine ends each whole column at its own last value, and so gives them different lengths.
+    to_last_row: bool = False
 
     def written(self, area: Area | None = None) -> str:
         return f"{quote_sheet(self.sheet.name)}!{area or self.text}"
@@ -120,6 +122,9 @@ class _Parser:
 
         key, bracket, specifier = local.casefold().partition("[")
         table = self.book.tables.get(key)
+        if not key:
+            around = (other for other in self.book.tables.values() if other.sheet is sheet)
+            table = next((other for other in around if other.area.holds(self.cell.position)), None)
         if table and (area := table_area(table, bracket + specifier, self.cell.position)):
             return Reference(table.sheet, area, str(area))
         definition = self.book.names.get((sheet.name.casefold(), key)) or self.book.names.get(("", key))

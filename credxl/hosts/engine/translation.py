@@ -4,12 +4,12 @@ Gaps in the engine are found in the formula's text and not in its result, where 
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from credxl.formulas import FORMULAS
 from credxl.hosts.engine import functions
-from credxl.hosts.engine.addresses import Area
+from credxl.hosts.engine.addresses import LAST_ROW, Area
 from credxl.hosts.engine.book import FormulaCell
 from credxl.hosts.engine.syntax import Call, Expression, Node, Reference, Token, Untranslatable
 from credxl.inputs.settings import suggest
@@ -18,6 +18,7 @@ from credxl.inputs.settings import suggest
 Pieces: TypeAlias = list[str | Reference]
 # The callbacks that translated formulas use. The first argument of each is the number of the cell.
 EACH, ONE, NEAREST = "CREDXL.EACH", "CREDXL.ONE", "CREDXL.NEAREST"
+CRITERION = "CREDXL.CRITERION"
 _SUBTOTAL = re.compile(r"\b(SUBTOTAL|AGGREGATE)\(", re.IGNORECASE)
 # The place of the argument that asks for an exact match.
 _LOOKUPS = {"LOOKUP": 3, "MATCH": 2, "VLOOKUP": 3, "HLOOKUP": 3}
@@ -70,7 +71,7 @@ class Translation:
             self.sites.append(CallSite(self.cell, node))
             site = str(len(self.sites) - 1)
             # The engine would pass a skipped argument as 0.
-            given = [self._expression(argument, False, False)[0] or ['""'] for argument in node.arguments]
+            given = [self._expression(_bounded(argument), False, False)[0] or ['""'] for argument in node.arguments]
             return _call(node.name, [[site], *given]), True
         if node.is_defined_name:
             inner, array = self._expression(node.arguments[0], picks=False, single=False)
@@ -90,6 +91,7 @@ class Translation:
     def _function(self, node: Call, picks: bool, single: bool) -> tuple[Pieces, bool]:
         name = node.name
         _check_function(node)
+        node = _corrected(node)
         if name in ("ROW", "COLUMN") and node.arguments:
             inner, array = self._expression(node.arguments[0], picks, single=False)
             return ([_numbering(node)], True) if array and not picks else (_call(name, [inner]), False)
@@ -110,6 +112,9 @@ class Translation:
             self._one(pieces) if array and place not in places else pieces
             for place, (pieces, array) in enumerate(translated)
         ]
+        for place in functions.CRITERION_PLACES.get(name, ()):
+            if place < len(given) and given[place]:
+                given[place] = _call(CRITERION, [[str(self.number)], given[place]])
         if name in _LOOKUPS and not _matches_exactly(node):
             return _call(NEAREST, [[str(self.number)], [f'"{name}"'], *given]), False
         return _call(name, given), name in functions.GIVE_ARRAYS or (hands_on and any_array)
@@ -122,14 +127,49 @@ def _call(name: str, arguments: list[Pieces]) -> Pieces:
     return [*pieces, ")"]
 
 
+def _bounded(argument: Expression) -> Expression:
+    return [
+        replace(node, to_last_row=True) if isinstance(node, Reference) and node.area.bottom == LAST_ROW else node
+        for node in argument
+    ]
+
+
+def _corrected(node: Call) -> Call:
+    """The same call in a form for which the engine gives Excel's answer."""
+    first, rest = node.arguments[:1], node.arguments[1:]
+    if node.name in ("FLOOR", "CEILING") and len(rest) == 1:
+        # 0.3 / 0.1 falls just short of 3, which Excel overlooks.
+        nudge = Token("+1E-15*" if node.name == "FLOOR" else "-1E-15*", is_operator=True)
+        times = Token("*", is_operator=True)
+        return Call(node.name, [[Call("", first), nudge, Call("ABS", first), times, Call("SIGN", rest)], *rest])
+    if node.name in _LOOKUPS and _matches_exactly(node) and len(first[0]) == 1 and isinstance(first[0][0], Reference):
+        # A blank is found nowhere, whereas the engine takes it for 0.
+        return Call(node.name, [[Call("IF", [[Call("ISBLANK", first)], [Call("NA", [])], *first])], *rest])
+    return node
+
+
 def _check_function(node: Call) -> None:
     name = node.name
     if name.startswith("CRED_"):
         raise Untranslatable(f"{name} is not a credxl formula. {suggest(name, FORMULAS)}")
     if name and (name in functions.BLIND or not functions.engine_knows(name)):
         raise Untranslatable(f"the engine lacks the function {name}")
+    # An unlisted function may well take ranges in Excel, so one cell must not be picked from them.
+    if name not in (*functions.LISTED, "", "ROW", "COLUMN") and any(map(_holds_range, node.arguments)):
+        raise Untranslatable(f"the engine cannot apply {name} to a range")
     if name == "SUBTOTAL" and any(map(_subtotal_may_skip, node.arguments[1:])):
         raise Untranslatable("its subtotal may cover hidden rows or other subtotals")
+
+
+def _holds_range(argument: Expression) -> bool:
+    return any(
+        node.area.size > 1
+        if isinstance(node, Reference)
+        else isinstance(node, Call)
+        and node.name in ("", *functions.CONDITIONAL)
+        and any(map(_holds_range, node.arguments))
+        for node in argument
+    )
 
 
 def _subtotal_may_skip(argument: Expression) -> bool:

@@ -55,3 +55,64 @@ def test_against_a_second_calculator(formula, array):
 def test_the_usual_way_to_find_the_latest_diagonal():
     draft = Draft().cells("A1", [[100, 160, None]]).formula("E1", '=LOOKUP(2,1/(A1:C1<>""),A1:C1)')
     assert stored(recalculate(draft.bytes(), Path("book.xlsx"))[0], "E1") == 160
+
+
+def refreshed(formula):
+    rows = [["M", 100, 1, 0.02], ["M", None, 1, 0.06], ["M", 50, 1, 0.1], ["F", "200", 1, 0.2]]
+    draft = Draft().cells("A1", rows).formula("B2", "=NA()").formula("H2", f"={formula}", stored=-7)
+    content, report = recalculate(draft.bytes(), Path("book.xlsx"))
+    return stored(content, "H2"), " ".join(report.kept.values())
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ('COUNTIF(D1:D4,">5%")', 3),
+        ('SUMIFS(C1:C4,D1:D4,"<="&"10%")', 3),
+        ('COUNTIF(D1:D4,">"&D1)', 3),
+        ("COUNTIF(D1:D4,G1)", 0),
+        ("FLOOR(0.3,0.1)", 0.3),
+        ("CEILING(2.1,0.3)", 2.1),
+        ("FLOOR(0.29,0.1)+CEILING(-0.29,0.1)", 0),
+        ("IFERROR(MATCH(G1,{5,0},0),-1)", -1),
+    ],
+)
+def test_where_the_engine_alone_would_differ(formula, expected):
+    assert refreshed(formula) == (pytest.approx(expected), "")
+
+
+@pytest.mark.parametrize(
+    ("formula", "reason"),
+    [
+        ('SUMIFS(B1:B3,A1:A3,"M")', "skip the error in Data!B2"),
+        ('SUMIF(A:A,"M",B:B)', "skip the error in Data!B2"),
+        ('AVERAGEIFS(INDEX(A1:D4,0,2),A1:A4,"M")', "skip the error in Data!B2"),
+        ("SUMPRODUCT(B3:B4,C3:C4)", "would count Data!B4"),
+        ("_xlfn.AGGREGATE(9,6,C1:C3)", "range"),
+        ("IFERROR(TREND(D1:D4,D1:D4,4),0)", "range"),
+        ('COUNTIF(D1:D4,">1/1/2020")', "criterion"),
+        ("MEDIAN(B1:B3)", "holds an error"),
+    ],
+)
+def test_what_the_engine_would_get_wrong_is_listed_and_kept(formula, reason):
+    value, reasons = refreshed(formula)
+    assert value == -7 and reason in reasons
+
+
+def test_a_table_s_total_row():
+    draft = Draft()
+    columns = [{"header": "Name"}, {"header": "Paid", "total_function": "sum"}]
+    draft.sheet.add_table("A1:B4", {"data": [["a", 1], ["b", 2]], "columns": columns, "total_row": True})
+    assert stored(recalculate(draft.bytes(), Path("book.xlsx"))[0], "B4") == 3
+
+
+def test_whole_columns_that_end_in_different_rows():
+    draft = Draft().cells("A1", [[2022, 2022, 100], [2022, 2023, 50], [2023, 2023, 200], ["Total", None, 350]])
+    draft.formula("E1", "=SUM(CRED_CL_RESERVE(CRED_TRIANGLE(A:A,B:B,C:C)))")
+    assert stored(recalculate(draft.bytes(), Path("book.xlsx"))[0], "E1") == 100
+
+
+def test_dates_that_count_from_1904():
+    draft = Draft(date_1904=True).cells("A1", [[43100, 43464, 100], [43100, 43829, 50]])
+    draft.spill("E1", "=CRED_TRIANGLE(A1:A2,B1:B2,C1:C2)")
+    assert stored(recalculate(draft.bytes(), Path("book.xlsx"))[0], "E2:G2") == [2022, 100, 150]

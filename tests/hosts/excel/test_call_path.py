@@ -178,3 +178,10 @@ def test_import_functions_of_xlwings(com_server):
     triangle = tuple(map(tuple, labelled(currency, origins, [12.0, 24.0, 36.0])))
     table = com_server.XLPython().CallUDF("credxl.udfs", "CRED_CHAIN_LADDER", (triangle, *[COM_MISSING] * 3))
     assert (table[1][0], table[-1][-1]) == ("2021-01-01", pytest.approx(224))
+
+
+def test_dates_that_count_from_1904(excel):
+    excel.book.from_1904 = True
+    # 1 January 2022, and the last days of 2022 and 2023.
+    rows = excel.call("CRED_TRIANGLE", [[43100], [43100]], [[43464], [43829]], [[100], [50]])
+    assert rows[1] == [2022, 100, 150]
