@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from credxl.bayes.likelihoods import Likelihood
+from credxl.credibility.experience import total_rows
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Integers, Labels
 from credxl.inputs.block import Block, read_downwards
 from credxl.inputs.entries import Kind, quote
-from credxl.inputs.labels import is_risk_caption, is_total, label_key
+from credxl.inputs.labels import is_risk_caption, label_key
 
 NOUNS = ("policy", "period")
 
@@ -36,9 +37,7 @@ def distinct(*columns: Floats) -> tuple[Integers, Integers]:
 
 def without_totals(block: Block) -> Block:
     for _ in range(2):
-        block = block.ignoring_rows(
-            np.array([is_total(label) for label in block.row_labels or ()], dtype=bool), "a total"
-        ).transpose()
+        block = block.ignoring_rows(total_rows(block), "a total").transpose()
     for label in block.column_labels or ():
         if is_risk_caption(label):
             raise InputError(

@@ -9,7 +9,7 @@ from credxl.credibility.experience import NOUNS
 from credxl.errors import InputError
 from credxl.inputs.block import Block, read_block
 from credxl.inputs.entries import Kind
-from credxl.inputs.labels import is_risk_caption, is_total, label_pattern
+from credxl.inputs.labels import is_risk_caption, label_pattern, sums_up
 from credxl.inputs.periods import read_periods
 
 
@@ -63,21 +63,37 @@ def _drop_margins(block: Block) -> Block:
         return block
     block = drop_titles(block.transpose()).transpose() if block.transposed else drop_titles(block)
     filled = block.rows(slice(SAMPLE)).filled
-    return block.rows(slice(int(filled.any(axis=1).argmax()), None)).columns(
-        slice(int(filled.any(axis=0).argmax()), None)
-    )
+    top, left = (int(filled.any(axis=axis).argmax()) for axis in (1, 0))
+    return _drop_upper_headings(block.rows(slice(top, None)).columns(slice(left, None)))
+
+
+def _drop_upper_headings(block: Block) -> Block:
+    """Words such as "Year 1" may stand above the row of years."""
+    if block.height < 3 or not Edge.of(block, start=1).wordy:
+        return block
+    rest = block.rows(slice(1, SAMPLE))
+    edge, corner = _edge(rest), rest.entry(0, 0)
+    periods = read_periods(edge.entries) if len(edge.entries) > 1 else None
+    if periods is None or not periods.regular:
+        return block
+    if is_risk_caption(corner) or stands_out(edge.numbers, rest.values[1:, 1:]) or len(edge.entries) > 3:
+        return block.ignoring_rows(np.arange(block.height) == 0, "headings above the periods")
+    return block
 
 
 def _edge(block: Block) -> Edge:
     """The first row. A corner that is not a number may belong to the other edge, and totals to neither."""
     edge = Edge.of(block, start=0 if block.numeric[0, 0] else 1)
-    entries = tuple(entry for entry in edge.entries if not is_total(entry))
+    entries = tuple(entry for entry in edge.entries if not sums_up(entry))
     return Edge(entries, edge.numbers, edge.words - (len(edge.entries) - len(entries)))
 
 
 def _top_evidence(block: Block) -> Evidence:
     edge, corner = _edge(block), block.entry(0, 0)
     if block.height > 1 and (edge.wordy or (block.width == 1 and block.holds(Kind.TEXT)[0, 0])):
+        return Evidence.LABELS
+    years = read_periods(edge.numbers.tolist()) if len(edge.numbers) > 1 else None
+    if block.height > 1 and edge.words and years is not None and years.regular and not block.numeric[0, 0]:
         return Evidence.LABELS
     if len(edge.numbers) < len(edge.entries) or not edge.whole_and_distinct or block.height < 2:
         return Evidence.DATA
@@ -105,13 +121,13 @@ def _left_evidence(block: Block, top: bool) -> Evidence:
         return Evidence.DATA
     corner = block.entry(0, 0)
     edge = Edge.of(block.transpose(), start=int(top))
-    totals = sum(map(is_total, edge.entries))
+    totals = sum(map(sums_up, edge.entries))
     if edge.wordy or (top and is_risk_caption(corner)):
         return Evidence.LABELS
     could_be = edge.whole_and_distinct and len(edge.numbers) + totals + top * edge.words >= len(edge.entries)
     if top:
         headings = Edge.of(block, start=1)
-        patterns = {label_pattern(entry) for entry in headings.entries if not is_total(entry)}
+        patterns = {label_pattern(entry) for entry in headings.entries if not sums_up(entry)}
         if corner is None or (len(patterns) == 1 and "#" in min(patterns) and label_pattern(corner) not in patterns):
             return Evidence.LABELS if could_be else Evidence.DOUBTFUL
         if label_pattern(corner) in patterns:
@@ -122,7 +138,10 @@ def _left_evidence(block: Block, top: bool) -> Evidence:
         return Evidence.LABELS
     rising = len(edge.numbers) > 2 and bool((np.diff(edge.numbers) > 0).all())
     unlike = len(edge.numbers) > 1 and stands_out(edge.numbers, block.values[int(top) :, 1:])
-    doubtful = (unlike and (rising or edge.counts or len(edge.numbers) > 3)) or (edge.counts and len(edge.numbers) > 3)
+    far = unlike and np.abs(edge.numbers).min() > 100 * np.nanmax(np.abs(block.values[int(top) :, 1:]))
+    doubtful = (unlike and (far or rising or edge.counts or len(edge.numbers) > 3)) or (
+        edge.counts and len(edge.numbers) > 3
+    )
     return Evidence.DOUBTFUL if doubtful else Evidence.POSSIBLE
 
 

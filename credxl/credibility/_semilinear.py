@@ -12,7 +12,7 @@ from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Labels
 from credxl.inputs.block import Block, read_block
 from credxl.inputs.frames import make_table
-from credxl.inputs.labels import is_total, label_key
+from credxl.inputs.labels import label_key, sums_up
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,9 +53,10 @@ def semilinear(
     if data is None:
         block = read_block(target, "target", NOUNS)
         for lines in (block, block.transpose()):
-            if any(totals := [is_total(label) for label in lines.row_labels or ()]):
+            if any(totals := [sums_up(label) for label in lines.row_labels or ()]):
                 raise InputError(
-                    f"target: {lines.name_row(totals.index(True))} is a total. Leave it out of both ranges."
+                    f"target: {lines.name_row(totals.index(True))} looks like a total. Leave it out of both ranges, "
+                    "or rename it."
                 )
         block.refuse(~block.numeric)
         if not block.values.size:

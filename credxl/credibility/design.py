@@ -49,6 +49,11 @@ def read_design(experience: Experience, design: object, new_design: object, cons
     ones = np.ones((count, 1))
     added = constant and _rank(np.hstack([ones, past])) > _rank(past)
     new = np.array([[count + 1.0]]) if new_design is None else _new_rows(new_design, past.shape[1], added)
+    if design is None and np.abs(new).max() > 2 * count + 50:
+        raise InputError(
+            f"new_design: is {new.max():g}, but without a design the periods count 1 to {count}. "
+            f"Give {count + 1} for the next one, or give the years as the design."
+        )
     if added:
         past, names = np.hstack([ones, past]), ("intercept", *names)
         new = np.hstack([np.ones((len(new), 1)), new])

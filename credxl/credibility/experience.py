@@ -10,10 +10,11 @@ from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Integers, Labels, Mask, divide
 from credxl.inputs.block import Block, read_block
 from credxl.inputs.columns import Column
-from credxl.inputs.entries import Kind, classify, quote
-from credxl.inputs.labels import is_risk_caption, is_total, label_key, mentions_total
-from credxl.inputs.periods import read_periods
+from credxl.inputs.entries import Kind, quote
+from credxl.inputs.labels import TOTAL_TESTS, is_risk_caption, label_key, sums_up
+from credxl.inputs.periods import read_moment, read_ordinals
 from credxl.inputs.settings import check_flag
+from credxl.inputs.totals import find_totals, is_mean
 
 NOUNS = ("risk", "period")
 _NEGATIVE = "weights cannot be negative. Correct it, or enter 0 to leave the cell out."
@@ -37,13 +38,9 @@ class Experience:
 
     def require_even_periods(self, remedy: str) -> None:
         """For models that take neighbouring columns to be neighbours in time."""
-        periods, numbers = read_periods(self.periods), np.array([classify(label)[1] for label in self.periods])
-        distances = np.diff(numbers if periods is None else periods.months)
-        if (
-            distances.size
-            and not np.isnan(distances).any()
-            and not (distances.min() > 0 and np.allclose(distances, distances[0]))
-        ):
+        times = read_ordinals(self.periods)
+        distances = np.diff([] if times is None else times)
+        if distances.size and not (distances.min() > 0 and np.allclose(distances, distances[0])):
             raise InputError(f"ratios: its periods are not evenly spaced with the earliest first. {remedy}")
 
 
@@ -66,6 +63,8 @@ def read_experience(ratios: object, weights: object = None, *, amounts: bool = F
 
     ratio_values, weight_values, notes = check_observations(values, exposure, amounts)
     used = np.count_nonzero(weight_values)
+    if len(weight_values) > 3 and np.allclose(weight_values[:-1].sum(axis=0), weight_values[-1], rtol=1e-6, atol=0):
+        notes.append(f"Warning: the weights of {values.name_row(values.height - 1)} sum the others. Is it a total?")
     read = (
         f"Read {values.height} risks by {values.width} periods: {used} observations, {values.values.size - used} gaps."
     )
@@ -106,25 +105,32 @@ def check_observations(
 
 
 def _refuse_label_columns(block: Block) -> None:
-    for label in block.column_labels or ():
+    labels = block.column_labels or ()
+    dated = sum(read_moment(label) is not None for label in labels[:50]) >= 2
+    for place, label in enumerate(labels):
         if is_risk_caption(label):
             raise InputError(
                 f"{block.argument}: the column headed {quote(label)} names risks, but stands among the periods. "
                 "Keep one column of labels, at the left (in a DataFrame, the index)."
+            )
+        if dated and isinstance(label, str) and not (_digits(label) or sums_up(label)):
+            raise InputError(
+                f"{block.argument}: {block.transpose().name_row(place)} stands among the periods, but is not one. "
+                "Leave it out of the range, or label it like the others."
             )
 
 
 def _pair_rows(values: Block, exposure: Block | None) -> tuple[Block, Block | None]:
     """Both blocks without totals, and with the same rows in the same order."""
     if exposure is None:
-        return values.ignoring_rows(_total_rows(values, None), "a total"), None
+        return values.ignoring_rows(total_rows(values), "a total"), None
     if values.height == exposure.height and (values.row_labels is None) != (exposure.row_labels is None):
         labels = values.row_labels or exposure.row_labels
         values, exposure = replace(values, row_labels=labels), replace(exposure, row_labels=labels)
-    weight_totals = _total_rows(exposure, exposure)
+    weight_totals = total_rows(exposure, np.nan_to_num(exposure.values))
     same_labels = values.row_labels == exposure.row_labels and values.height == exposure.height
-    values = values.ignoring_rows(weight_totals if same_labels else _total_rows(values, None), "a total")
     exposure = exposure.ignoring_rows(weight_totals, "a total")
+    values = values.ignoring_rows(weight_totals if same_labels else _unmatched_totals(values, exposure), "a total")
     if values.row_labels is not None and exposure.row_labels is not None:
         return values, _match_rows(values, exposure)
     if values.height != exposure.height:
@@ -137,25 +143,25 @@ def _pair_rows(values: Block, exposure: Block | None) -> tuple[Block, Block | No
     return replace(values, row_labels=labels), replace(exposure, row_labels=labels)
 
 
-def _total_rows(block: Block, exposure: Block | None) -> Mask:
-    if block.row_labels is None:
+def total_rows(block: Block, weights: Floats | None = None) -> Mask:
+    labels = block.row_labels
+    if labels is None:
         return np.zeros(block.height, dtype=bool)
-    certain, suspects = (
-        np.array([test(label) for label in block.row_labels], dtype=bool) for test in (is_total, mentions_total)
-    )
-    weights = None if exposure is None else np.nan_to_num(exposure.values)
-    return find_totals(certain, suspects, weights, lambda row: f"{block.argument}: {block.name_row(row)}")
+    if block.nouns[0] == "period":
+        return np.array([sums_up(label) for label in labels], dtype=bool)
+    certain, totalled, summaries = (np.array([test(label) for label in labels], dtype=bool) for test in TOTAL_TESTS)
+    if weights is None and summaries[-1:].any():
+        values = np.nan_to_num(block.values)
+        certain[-1] = is_mean(values[-1], values[:-1])
+    return find_totals(certain, totalled, summaries, weights, lambda row: f"{block.argument}: {block.name_row(row)}")
 
 
-def find_totals(certain: Mask, suspects: Mask, weights: Floats | None, name: Callable[[int], str]) -> Mask:
-    """Only the weights can tell a subtotal such as "North total" from a client called "Total Freight"."""
-    totals = certain.copy()
-    for row in np.flatnonzero(suspects & ~certain).tolist():
-        if weights is None:
-            raise InputError(f"{name(row)} may be a total or data. Leave it out of the range, or rename it.")
-        runs = np.cumsum(weights[:row][~totals[:row]][::-1], axis=0)
-        totals[row] = np.isclose(runs, weights[row], rtol=1e-3, atol=0).all(axis=1).any()
-    return totals
+def _unmatched_totals(values: Block, exposure: Block) -> Mask:
+    """Where the ranges are labelled apart, a label is a risk's if the weights kept it too."""
+    if values.row_labels is None or exposure.row_labels is None:
+        return total_rows(values)
+    kept = set(map(label_key, exposure.row_labels))
+    return np.array([sums_up(label) and label_key(label) not in kept for label in values.row_labels], dtype=bool)
 
 
 def _digits(label: Hashable) -> str:

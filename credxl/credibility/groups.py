@@ -4,19 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from credxl.credibility.experience import Experience, find_totals
+from credxl.credibility.experience import Experience
 from credxl.errors import InputError
 from credxl.inputs.arrays import Integers, Mask
 from credxl.inputs.columns import Column, read_columns
-from credxl.inputs.labels import is_total, label_key, mentions_total
+from credxl.inputs.labels import TOTAL_TESTS, is_summary, label_key
+from credxl.inputs.totals import find_totals
 
 
 def attach_groups(experience: Experience, argument: str, data: object) -> Experience:
     columns = read_columns(data, argument)
     rows, heading_row = _align(experience, columns)
     filled = np.any([column.filled for column in columns], axis=0)
-    totals = np.any([column.where(is_total) for column in columns], axis=0)
-    suspects = np.any([column.where(mentions_total) for column in columns], axis=0)
+    totals, suspects, summaries = (np.any([column.where(test) for column in columns], axis=0) for test in TOTAL_TESTS)
+    # A class called "Average" usually has several rows, whereas a row that sums up is alone of its kind.
+    summaries &= np.any([_alone(column) & column.where(is_summary) for column in columns], axis=0)
     # A new class at the end has labels but no data, so its row was trimmed from the ratios as blank.
     later = np.flatnonzero(filled & ~totals & ~suspects & (np.arange(len(filled)) > rows[-1]))
     later = later[later - rows[-1] + experience.positions[-1] >= experience.extent]
@@ -28,6 +30,7 @@ def attach_groups(experience: Experience, argument: str, data: object) -> Experi
     dropped = find_totals(
         totals[rows],
         suspects[rows],
+        summaries[rows],
         weights if experience.weighted else None,
         lambda row: f"{argument}: row {rows[row] + 1}",
     )
@@ -59,6 +62,10 @@ def attach_groups(experience: Experience, argument: str, data: object) -> Experi
         groups=tuple(groups),
         notes=(*experience.notes, *notes),
     )
+
+
+def _alone(column: Column) -> Mask:
+    return np.asarray(np.bincount(column.codes)[column.codes] == 1)
 
 
 def _align(experience: Experience, columns: list[Column]) -> tuple[Integers, int | None]:

@@ -9,10 +9,11 @@ import numpy as np
 from credxl.credibility.experience import Experience, check_observations
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Integers, Labels, divide
-from credxl.inputs.columns import Column, combine, data_rows, read_column, read_columns, read_numbers
+from credxl.inputs.columns import Column, combine, read_column, read_columns, read_numbers
 from credxl.inputs.entries import Kind, classify
 from credxl.inputs.frames import make_index
-from credxl.inputs.periods import name_period, read_moment, read_periods
+from credxl.inputs.periods import name_period, read_moment, read_ordinals, read_periods
+from credxl.inputs.rows import data_rows
 from credxl.inputs.settings import check_flag
 
 if TYPE_CHECKING:
@@ -70,7 +71,9 @@ def read_listing(
     """The last key names the risk, and those before it its groups. Without `period`, each risk's rows are counted."""
     numbers = [read_numbers(value, "value"), *([] if weight is None else [read_numbers(weight, "weight")])]
     timed = [] if period is None else [read_column(period, "period")]
-    columns, numbers, notes = data_rows([*keys, *timed], numbers, header)
+    columns, numbers, notes = data_rows(
+        [*keys, *timed], numbers, header, timed=len(timed), adds_up=None if weight is None else numbers[1]
+    )
     keys = [column.merged() for column in columns[: len(keys)]]
     ratios, weights, found = check_observations(
         numbers[0], None if weight is None else numbers[1], check_flag("amounts", amounts), pooled=True
@@ -121,6 +124,8 @@ def _order_periods(column: Column) -> tuple[Integers, Labels]:
         times, step = numbers[:, 1], int((numbers[:, 1] % 1 == 0).all())
     elif all(moments):
         times, step = np.array([moment.month * 32 + moment.day for moment in moments if moment]), 0
+    elif (ordinals := read_ordinals(column.labels)) is not None:
+        times, step = ordinals.astype(np.intp), 0
     else:
         return column.codes, column.labels
     distances = np.diff(np.sort(times))

@@ -15,7 +15,7 @@ from credxl.credibility.likelihood import ERRORS
 from credxl.errors import CellError
 from credxl.formulas.credibility import AMOUNTS, EXPERIENCE_OPTIONS, FAMILY, RATIOS, WEIGHTS, on_experience
 from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
-from credxl.inputs.columns import HEADERS
+from credxl.inputs.rows import HEADERS
 
 _MODEL_ALIASES = (("bs", "buhlmann_straub"), ("hierarchy", "jewell"), ("regression", "hachemeister"))
 

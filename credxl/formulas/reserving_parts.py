@@ -34,6 +34,7 @@ TRIANGLE_OPTIONS = (
     Option("step", "Ages per origin period, where neither labels nor shape show it.", value=NUMBER),
     Option("grain", "The length of an origin period, where the labels do not show it.", tuple(GRAINS)),
     Option("valuation", "The latest period or date, or the number of diagonals. Later cells are ignored.", value=TEXT),
+    Option("year_end", "The last month of a fiscal year, from 1 to 12.", value=NUMBER),
 )
 DEVELOPMENT_OPTIONS = (
     Option("average", "How link ratios are averaged.", tuple(AVERAGES), default="volume"),

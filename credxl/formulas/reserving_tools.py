@@ -20,8 +20,8 @@ from credxl.formulas.reserving_parts import (
     TRIANGLE_OPTIONS,
     on_triangle,
 )
-from credxl.inputs.columns import HEADERS
 from credxl.inputs.periods import GRAINS
+from credxl.inputs.rows import HEADERS
 from credxl.reserving.methods import METHODS
 from credxl.reserving.reading import LAYOUTS
 

@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 
 from credxl.errors import InputError
-from credxl.inputs.arrays import Integers, Labels, Mask, last_true
+from credxl.inputs.arrays import Integers, Labels, Mask
 from credxl.inputs.block import Block, read_downwards
 from credxl.inputs.entries import Kind, classify, quote
-from credxl.inputs.labels import is_total, label_key
-from credxl.inputs.settings import check_choice
-
-HEADERS = ("auto", "yes", "no")
+from credxl.inputs.labels import label_key
 
 
 @dataclass(frozen=True)
@@ -118,46 +115,6 @@ def read_numbers(data: object, argument: str) -> Block:
     if block.width != 1:
         raise InputError(f"{argument}: has {block.width} columns. Select one column of the listing.")
     return block
-
-
-def data_rows(
-    keys: Sequence[Column], numbers: Sequence[Block], header: str = "auto"
-) -> tuple[list[Column], list[Block], list[str]]:
-    """The columns without their header, blank rows and totals, and notes on what went."""
-    check_choice("labels", header, HEADERS)
-    filled = [column.filled for column in keys] + [block.filled[:, 0] for block in numbers]
-    names = [column.argument for column in keys] + [block.argument for block in numbers]
-    length = max(int(last_true(mask)) + 1 for mask in filled)
-    for name, mask in zip(names, filled, strict=True):
-        # Whole columns may be cut to different lengths, but only by leaving out blanks.
-        if len(mask) < length:
-            longest = names[int(np.argmax([last_true(other) for other in filled]))]
-            raise InputError(
-                f"{name}: has {len(mask):,} rows but {longest} has {length:,}. Select columns of the same length."
-            )
-    keep = np.any([mask[:length] for mask in filled], axis=0)
-    notes = []
-    first = int(keep.argmax()) if length else 0
-    # A heading is a word, whereas a number with stray characters is a fault to report.
-    worded = (
-        length and numbers[0].holds(Kind.TEXT)[first, 0] and not str(numbers[0].entry(first, 0)).strip()[0].isdigit()
-    )
-    if length and (
-        header == "yes" or (header == "auto" and worded and all(column.starts_with_heading(first) for column in keys))
-    ):
-        keep[first] = False
-        keys = [replace(column, heading=column.labels[column.codes[first]]) for column in keys]
-        notes.append(f"Row {first + 1} of the listing is its header.")
-    totals = np.zeros(length, dtype=bool)
-    for column in keys:
-        totals |= column.where(is_total)[:length]
-    totals &= keep
-    if totals.any():
-        notes.append(f"Ignored {totals.sum():,} total rows of the listing, the first in row {totals.argmax() + 1}.")
-    chosen = np.flatnonzero(keep & ~totals)
-    if not chosen.size:
-        raise InputError(f"{numbers[0].argument}: the listing has no rows. Select its columns.")
-    return [column.rows(chosen) for column in keys], [block.rows(chosen) for block in numbers], notes
 
 
 def combine(columns: Sequence[Column]) -> tuple[Integers, Integers]:

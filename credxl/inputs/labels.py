@@ -6,7 +6,11 @@ from collections.abc import Hashable
 from credxl.inputs.entries import as_text
 
 _TOTAL_WORDS = r"(grand |sub[ -]?)?(totals?|totaal|totale|totaux)|sum|summe|suma|gesamt(ergebnis)?|total g[eé]n[eé]ral"
-_TOTAL = re.compile(rf"({_TOTAL_WORDS}|all( years| risks)?|overall|average|mean):?")
+_TOTAL = re.compile(rf"({_TOTAL_WORDS}|all years|overall):?")
+_SUMMARY = re.compile(
+    r"((weighted|wtd\.?|simple) )?(average|avg\.?|mean)|all( \w+s)?|(whole |entire )?(portfolio|book)|combined"
+    r"|(country|nation|state)wide"
+)
 _MENTIONS_TOTAL = re.compile(rf"\b({_TOTAL_WORDS})\b")
 _RISK_CAPTION = re.compile(
     r"(risk|state|contract|policy|class|group|sector|segment|region|territory|account|client|company|id|code|name)"
@@ -31,6 +35,19 @@ def is_total(label: Hashable) -> bool:
 def mentions_total(label: Hashable) -> bool:
     """True of "North total", but also of a client called "Total Freight"."""
     return isinstance(label, str) and _MENTIONS_TOTAL.search(label.casefold()) is not None
+
+
+def is_summary(label: Hashable) -> bool:
+    """True of "Average" and "All risks", which may also be the names of classes."""
+    return isinstance(label, str) and _SUMMARY.fullmatch(label_key(label).removesuffix(":")) is not None
+
+
+def sums_up(label: Hashable) -> bool:
+    """Among periods, which have no such names, any of these labels is a total."""
+    return is_total(label) or mentions_total(label) or is_summary(label)
+
+
+TOTAL_TESTS = (is_total, mentions_total, is_summary)
 
 
 def is_risk_caption(label: Hashable) -> bool:

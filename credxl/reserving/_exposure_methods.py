@@ -58,6 +58,12 @@ def bornhuetter_ferguson(
         ~(ratio >= 0), lambda origin: line.error(origin, 0, problem) if line else f"loss_ratio: {problem}"
     )
     development = develop(run.triangle, Selection.from_options(options), run.findings, factors)
+    expected = (volume * ratio / development.to_ultimate[..., run.triangle.latest_age]).sum(axis=-1)
+    actual = run.triangle.latest.sum(axis=-1)
+    run.findings.warn(
+        (actual > 0) & ((expected > 10 * actual) | (10 * expected < actual)),
+        "the amounts to date are over ten times off those expected. Check the units, and write 70% as 0.7.",
+    )
     return _expected_loss(run, development, volume, ratio, iterations)
 
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from credxl.inputs.arrays import Floats
-from credxl.inputs.labels import is_total, label_key, mentions_total
+from credxl.inputs.labels import label_key, sums_up
 
 _EXTRA = re.compile(
     r"\b(prior|before|earlier|older|premiums?|exposures?|ibnr|ult|ultimates?|reserves?|latest|current|counts?|number"
     r"|factors?|[lc]dfs?|ata|atu|age.to.age|links?|ratios?|averages?|avg|weighted|simple|selected|tail|check)\b"
 )
+_COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 _LONGEST_AGE = 1200
 
 
@@ -37,16 +38,19 @@ class Ages:
 
 def is_extra(label: Hashable) -> bool:
     """Whether a label announces a total, a premium, a factor or the like."""
-    return isinstance(label, str) and (
-        is_total(label) or mentions_total(label) or _EXTRA.search(label_key(label).replace("_", " ")) is not None
-    )
+    if not isinstance(label, str):
+        return False
+    text = re.sub(r"(?<=\d) ?\((current|latest)\)$", "", label_key(label)).replace("_", " ")
+    return sums_up(label) or _EXTRA.search(text) is not None
 
 
 def read_age(label: Hashable) -> float | None:
     """The number in 12, "12m", "Dev 3", "AY+1", "120+" or "12-24"."""
     text = label_key(label)
-    if re.fullmatch(r"ay|uy|n", text):
+    if re.fullmatch(r"ay|uy|n|same year|(at )?(the )?end of (the )?(\w+ )?year:?", text):
         return 0.0
+    if (later := re.fullmatch(r"(\w+) years? later:?", text)) and later[1] in _COUNTS:
+        return _COUNTS.index(later[1]) + 1.0
     match = re.fullmatch(r"[^\d-]{0,25}(?:\d+ ?(?:-|to) ?)?(\d+(?:\.\d+)?)\D{0,25}", text)
     return float(match[1]) if match and float(match[1]) <= _LONGEST_AGE and not is_extra(label) else None
 
@@ -57,8 +61,8 @@ def read_ages(labels: Sequence[Hashable] | None) -> Ages | None:
         return None
     ages = Ages(np.array(numbers), None)
     text = label_key(labels[-1])
-    if ages.spacing in (3, 6, 12) or re.search(r"month|\d ?m(o|ths?)?\b", text):
-        return Ages(ages.numbers, 1)
     if re.search(r"quarter|\bq ?\d|\d ?q", text):
         return Ages(ages.numbers, 3)
+    if ages.spacing in (3, 6, 12) or re.search(r"month|\d ?m(o|ths?)?\b", text):
+        return Ages(ages.numbers, 1)
     return Ages(ages.numbers, 12) if ages.spacing in (0.25, 0.5) else ages

@@ -1,8 +1,10 @@
 """What a triangle's labels say about time, and turning a calendar layout into ages."""
 
 import math
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -13,7 +15,9 @@ from credxl.inputs.entries import Kind, classify, quote
 from credxl.inputs.labels import label_key
 from credxl.inputs.periods import GRAINS, Periods, read_fiscal_year, read_moment, read_periods
 from credxl.inputs.settings import check_count
-from credxl.reserving.ages import read_ages
+from credxl.reserving.ages import is_extra, read_age, read_ages
+
+NEEDS_YEAR_END = "year_end: the origins are fiscal years, so give the month in which they end, as in year_end=6."
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Axes:
     age_months: int | None
     first_age_months: int | None
     labelled: bool  # both ways, in terms that were understood
+    year_end: int | None
 
     def step(self, given: int | None) -> int | None:
         """Ages per origin period."""
@@ -39,10 +44,11 @@ class Axes:
             raise InputError(f"step: is {given}, but the labels show {lengths}, which is step={step}. Leave step out.")
         return step
 
-    def diagonals_until(self, valuation: Hashable, step: int) -> int:
-        """How many calendar periods have been observed at the valuation."""
+    def diagonals_until(self, valuation: Hashable, step: int) -> float:
+        """How many calendar periods have been observed at the valuation, with a fraction if it falls inside one."""
         readings = [read_fiscal_year(valuation), read_moment(valuation), read_moment(valuation, day_first=False)]
-        months = {moment.last_month for moment in readings if moment is not None}
+        moments = [moment for moment in readings if moment is not None]
+        months = {moment.last_month + ((self.year_end or 12) - 12) * (moment.length == 12) for moment in moments}
         if not months:
             kind, number = classify(valuation)
             if kind > Kind.NUMERAL:
@@ -55,13 +61,35 @@ class Axes:
             )
         if len(months) > 1:
             raise InputError(f"valuation: {quote(valuation)} has two readings. Write it as a date, like 2023-12-31.")
+        if self.origins.fiscal and self.year_end is None and moments[0].length != 12:
+            raise InputError(NEEDS_YEAR_END)
         spacing = self.age_months or (self.origin_months or 12) / step
         skipped = max(math.ceil((self.first_age_months or spacing) / spacing) - 1, 0)
-        return math.ceil((months.pop() - int(self.origins.starts[0]) + 1) / spacing) - skipped
+        # A day early in a month leaves most of that month to come.
+        unfinished = 0.5 * (0 < moments[0].day < 28)
+        return (months.pop() - int(self.origins.starts[0]) + 1 - unfinished) / spacing - skipped
 
 
-def read_axes(block: Block, grain: str | None) -> Axes:
+def upright(block: Block) -> Block:
+    """Annual reports put the origins across and the ages down."""
+    across, down = (
+        [label for label in labels or () if label is not None and not is_extra(label)]
+        for labels in (block.column_labels, block.row_labels)
+    )
+    aged = list(takewhile(lambda label: read_age(label) is not None, down))
+    if len(across) < 2 or len(aged) < 2 or read_periods(across) is None or read_periods(aged) is not None:
+        return block
+    ages = read_ages(aged)
+    if not (ages and (ages.unit_months or re.search("dev|age|lag|later", label_key(aged[-1])))):
+        return block
+    return replace(block.transpose(), nouns=block.nouns).noting("the origins run across, and the ages down.")
+
+
+def read_axes(block: Block, grain: str | None, year_end: int | None) -> Axes:
     origins, valuations = read_periods(block.row_labels), read_periods(block.column_labels)
+    origins, valuations = (line and line.ending_in(year_end) for line in (origins, valuations))
+    if origins and origins.fiscal and valuations and valuations.length != 12 and year_end is None:
+        raise InputError(NEEDS_YEAR_END)
     ages = None if valuations else read_ages(block.column_labels)
     counted = None if origins else _counted_origins(block)
     _refuse_repeats(block)
@@ -87,7 +115,9 @@ def read_axes(block: Block, grain: str | None) -> Axes:
         age_months = max(round(ages.spacing * ages.unit_months), 1)
         first_age = round(ages.numbers[0] * ages.unit_months) or None
     labelled = (origins is not None or counted is not None) and (ages is not None or valuations is not None)
-    return Axes(origins, valuations, GRAINS[grain] if grain else origin_months, age_months, first_age, labelled)
+    return Axes(
+        origins, valuations, GRAINS[grain] if grain else origin_months, age_months, first_age, labelled, year_end
+    )
 
 
 def _counted_origins(block: Block) -> Integers | None:

@@ -77,6 +77,13 @@ def develop(triangle: Triangle, selection: Selection, findings: Findings, own_fa
     fitted, weights = average_factors(triangle.cumulative, used, selection.average)
 
     chosen, own_tail = _read_own_factors(own_factors, triangle, findings)
+    if own_tail is not None and np.isnan(chosen[0]) and fitted.ndim == 1 and len(chosen) > 1:
+        misfit, shifted = (np.nansum(np.abs(line - fitted)) for line in (chosen, np.append(chosen[1:], own_tail)))
+        if 4 * shifted < misfit:
+            raise InputError(
+                "factors: each is close to the fitted factor of the age before, and the last would be a tail. "
+                "Start the range one cell later, or fill in its first cell."
+            )
     factors = np.where(np.isnan(chosen), fitted, chosen)
     empty = (weights.sum(axis=-2) == 0) & np.isnan(chosen)
     findings.warn(
@@ -201,4 +208,7 @@ def _tail(choice: float | str | None, own: float | None, factors: Floats, findin
         return fit_tail(factors, choice, findings)
     if own is None and choice is None:
         findings.notes.append("There is no tail: development ends at the last age.")
-    return Tail(np.full(factors.shape[:-1], own or (1.0 if choice is None else check_number("tail", choice, above=0))))
+    factor = own or (1.0 if choice is None else check_number("tail", choice, above=0))
+    if factor <= 0.5:
+        raise InputError(f"tail: is {factor:g}, but it is a factor. For {factor:.0%} more, write {1 + factor:g}.")
+    return Tail(np.full(factors.shape[:-1], factor))

@@ -1,6 +1,6 @@
 """Removing what was caught in a selection along with the triangle: totals, premiums, factors and spacers."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,36 +8,24 @@ from credxl.errors import InputError
 from credxl.inputs.arrays import Mask, any_along, last_true
 from credxl.inputs.block import Block
 from credxl.inputs.entries import Kind
-from credxl.inputs.periods import read_fiscal_year, read_moment
-from credxl.reserving.ages import is_extra, read_age
+from credxl.reserving.ages import is_extra
+from credxl.reserving.strays import refuse_column_past_the_diagonal, refuse_lost_steps, stray_headings, stray_origins
 
 
 def drop_extras(block: Block) -> Block:
-    block = _drop_lines(block, "not an origin", lambda label: False)
-    block = _drop_lines(block.transpose(), "not an age", _untimed_among(block)).transpose()
+    block = _drop_lines(block, "not an origin", stray_origins)
+    block = _drop_lines(block.transpose(), "not an age", stray_headings).transpose()
     if block.row_labels is None or block.row_labels[-1:] == (None,):
         block = _drop_sums(block)
     if block.column_labels is None or block.column_labels[-1:] == (None,):
         block = _drop_sums(block.transpose()).transpose()
     for lines in (block, block.transpose()):
         _refuse_unlabelled(lines)
+    refuse_column_past_the_diagonal(block)
     return block
 
 
-def _is_timed(label: Hashable) -> bool:
-    return read_age(label) is not None or any(
-        (read_moment(label), read_moment(label, day_first=False), read_fiscal_year(label))
-    )
-
-
-def _untimed_among(block: Block) -> Callable[[Hashable], bool]:
-    """Where most headings are ages or dates, a word among them heads something else."""
-    labels = block.column_labels or ()
-    words = {label for label in labels if isinstance(label, str) and not _is_timed(label)}
-    return words.__contains__ if len(labels) - len(words) - labels.count(None) >= 2 else lambda label: False
-
-
-def _drop_lines(block: Block, reason: str, also: Callable[[Hashable], bool]) -> Block:
+def _drop_lines(block: Block, reason: str, strays: Callable[[Block], Mask]) -> Block:
     """Drop rows that their labels disown, and rows that hold nothing."""
     empty = ~(block.numeric | block.holds(Kind.ERROR, Kind.DIVISION, Kind.OTHER)).any(axis=1)
     if block.row_labels is None:
@@ -46,13 +34,14 @@ def _drop_lines(block: Block, reason: str, also: Callable[[Hashable], bool]) -> 
         return block.ignoring_rows(_at_the_ends(blank) if block.nouns[0] != "origin" else blank, "blank")
     unlabelled = np.array([label is None for label in block.row_labels], dtype=bool)
     spacers = empty & unlabelled
-    named = np.array([is_extra(label) or also(label) for label in block.row_labels], dtype=bool)
+    named = np.array([is_extra(label) for label in block.row_labels], dtype=bool) | strays(block)
     misplaced = named & ~_at_the_ends(named | unlabelled)
     if (misplaced & ~empty).any():
         raise InputError(
             f"triangle: {block.name_row(int((misplaced & ~empty).argmax()))} is {reason}, but stands between them. "
             "Correct its label, or move it out of the triangle."
         )
+    refuse_lost_steps(block, named | spacers)
     return block.ignoring_rows(named, reason).rows(~spacers[~named])
 
 

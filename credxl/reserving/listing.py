@@ -9,11 +9,12 @@ import numpy as np
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Integers, Labels, Mask
 from credxl.inputs.block import Block
-from credxl.inputs.columns import Column, combine, data_rows, read_column, read_columns, read_numbers
+from credxl.inputs.columns import Column, combine, read_column, read_columns, read_numbers
 from credxl.inputs.entries import Kind
 from credxl.inputs.periods import GRAINS
+from credxl.inputs.rows import data_rows
 from credxl.inputs.settings import check_choice, check_count, check_flag
-from credxl.reserving.reading import LAYOUTS, MOST_PERIODS, part_exposed_warning
+from credxl.reserving.reading import FULLY_DEVELOPED, LAYOUTS, MOST_PERIODS, part_exposed_warning
 from credxl.reserving.timeline import Timeline, place_rows
 from credxl.reserving.triangle import Triangle, calendar_periods
 
@@ -82,7 +83,7 @@ def read_listing(
     keys = [] if segment is None else read_columns(segment, "segment")
     keys += [read_column(origin, "origin"), read_column(development, "development")]
     numbers = [read_numbers(amount, "amount"), *([] if exposure is None else [read_numbers(exposure, "exposure")])]
-    keys, numbers, notes = data_rows(keys, numbers, labels)
+    keys, numbers, notes = data_rows(keys, numbers, labels, timed=2, adds_up=numbers[0])
     groups = [column.merged() for column in keys[:-2]]
     member, firsts = (
         combine(groups) if groups else (np.zeros(numbers[0].height, dtype=np.intp), np.zeros(1, dtype=np.intp))
@@ -91,6 +92,8 @@ def read_listing(
         keys[-2], keys[-1], grain=grain, step=step, valuation=valuation, layout=layout, year_end=year_end
     )
 
+    if valuation is None:
+        _refuse_padding(timeline, numbers[0])
     builder = _Builder(timeline, member, len(firsts), cumulative, alone=segment is None)
     values = builder.amounts(numbers[0])
     exposures = builder.exposure(numbers[1]) if exposure is not None else None
@@ -104,6 +107,8 @@ def read_listing(
         notes.append(f"Ignored {late:,} rows after the valuation.")
     if ages[min(timeline.diagonals - 1 - timeline.step * (len(origins) - 1), len(ages) - 1)] < timeline.origin_months:
         notes.append(part_exposed_warning(origins[-1]))
+    if timeline.diagonals >= timeline.step * (len(origins) - 1) + len(ages) and len(origins) > 1:
+        notes.append(FULLY_DEVELOPED)
     stack = Triangle(
         cumulative=values,
         origins=origins,
@@ -116,6 +121,18 @@ def read_listing(
         warnings=tuple(builder.warnings),
     )
     return Listing(stack, _labels(groups, firsts), tuple(column.heading for column in groups), exposures)
+
+
+def _refuse_padding(timeline: Timeline, amounts: Block) -> None:
+    """A square that was unpivoted lists its future cells too, as zeros or blanks."""
+    padding = (amounts.holds(Kind.BLANK, Kind.DASH) | (amounts.values == 0))[:, 0]
+    last = timeline.calendar == timeline.diagonals - 1
+    run_off = timeline.diagonals > timeline.step * (timeline.origin.max() + 1)
+    if run_off and not padding.all() and padding[last].all():
+        amounts.refuse(
+            last[:, None],
+            "the last period has only such rows, which may be data or padding. Set valuation= to the latest period.",
+        )
 
 
 def _labels(groups: list[Column], firsts: Integers) -> tuple[Labels, ...]:
@@ -199,6 +216,16 @@ class _Builder:
         written = self.timeline.series[rows]
         return np.unique(self.member[rows] * (np.ptp(written) + 1) + written - written.min(), return_inverse=True)[1]
 
+    def _one_series_per_origin(self, block: Block, rows: Integers, series: Integers) -> Integers:
+        """Dates of loss share their origin's exposure, whereas dates that name months might each have their own."""
+        origins = np.unique(self.member[rows] * self.shape[1] + self.timeline.origin[rows], return_inverse=True)[1]
+        if self.timeline.whole_months:
+            several = np.zeros(block.height, dtype=bool)
+            several[rows] = series != series[np.unique(origins, return_index=True)[1]][origins]
+            problem = "it may be this date's or the whole origin's. Give origins as periods, like 2022 or 2022-08."
+            self._fail(block, several, problem)
+        return origins
+
     def exposure(self, block: Block) -> Floats:
         """A long table repeats an origin's exposure on each of its rows, so it is taken once and not summed."""
         within = self.timeline.origin < self.shape[1]
@@ -207,6 +234,8 @@ class _Builder:
         if not rows.size:
             raise InputError("exposure: holds no numbers. Select the column of premiums, or leave it out.")
         values, series = block.values[rows, 0], self._series(rows)
+        if self.timeline.dated:
+            series = self._one_series_per_origin(block, rows, series)
         firsts = np.unique(series, return_index=True)[1]
         differs = np.zeros(block.height, dtype=bool)
         differs[rows] = values != values[firsts][series]

@@ -1,5 +1,6 @@
 """From a grid of amounts, as an actuary keeps it, to a Triangle."""
 
+import math
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import TypedDict, Unpack
@@ -16,12 +17,13 @@ from credxl.reserving import axes as time_axes
 from credxl.reserving.axes import Axes, ByAge
 from credxl.reserving.diagonal import Staircase, enclose, find_staircase
 from credxl.reserving.extras import drop_extras
-from credxl.reserving.triangle import Triangle
+from credxl.reserving.triangle import Triangle, calendar_periods
 
 NOUNS = ("origin", "age")
 LAYOUTS = ("age", "calendar")
 # Fifty years by month.
 MOST_PERIODS = 600
+FULLY_DEVELOPED = "Warning: every origin has reached the last age, so only a tail can give a reserve."
 
 
 class ReadingOptions(TypedDict, total=False):
@@ -30,6 +32,7 @@ class ReadingOptions(TypedDict, total=False):
     step: int | None
     grain: str | None
     valuation: Hashable
+    year_end: int | None
 
 
 def read_triangle(
@@ -40,12 +43,13 @@ def read_triangle(
     step: int | None = None,
     grain: str | None = None,
     valuation: Hashable = None,
+    year_end: int | None = None,
 ) -> Triangle:
     """A Triangle from rows, an array or a DataFrame with origins down. An array with three axes is a stack.
 
     `layout` is "age" or "calendar", `step` the number of ages per origin period and `grain` the length of an origin
     period; each is inferred where the labels or the shape show it. `valuation` is the latest period or date, or the
-    number of diagonals, and whatever lies beyond it is ignored.
+    number of diagonals, and whatever lies beyond it is ignored. `year_end` is the last month of a fiscal year.
 
     >>> read_triangle([[100, 60, 16], [200, 90], [300]], incremental=True).latest.tolist()
     [176.0, 290.0, 300.0]
@@ -56,6 +60,7 @@ def read_triangle(
         step=None if step is None else check_count("step", step, most=12),
         grain=grain,
         valuation=valuation,
+        year_end=None if year_end is None else check_count("year_end", year_end, most=12),
     )
     for name, value, choices in (("layout", layout, LAYOUTS), ("grain", grain, GRAINS)):
         if value is not None:
@@ -67,6 +72,7 @@ def read_triangle(
     if isinstance(triangle, np.ndarray) and triangle.ndim == 3:
         return _read_stack(triangle, options)
     block = read_block(triangle, "triangle", NOUNS)
+    block = time_axes.upright(block) if layout is None else block
     return _read(drop_extras(block).noting_numerals(), **options)
 
 
@@ -83,7 +89,7 @@ def _read(block: Block, **options: Unpack[ReadingOptions]) -> Triangle:
             "Group the periods, or check the range."
         )
     incremental = options["incremental"]
-    axes = time_axes.read_axes(block, options["grain"])
+    axes = time_axes.read_axes(block, options["grain"], options["year_end"])
     step = axes.step(options["step"])
     aged, step = _by_age(block, axes, options["layout"], step)
     faults = aged.block.holds(Kind.ERROR, Kind.TEXT, Kind.DATE, Kind.OTHER)
@@ -92,13 +98,28 @@ def _read(block: Block, **options: Unpack[ReadingOptions]) -> Triangle:
         staircase = find_staircase(aged.block.values, incremental=incremental, step=step, labelled=axes.labelled)
     else:
         step = step or enclose(np.nan_to_num(aged.block.values) != 0, None).step
-        staircase = Staircase(step, axes.diagonals_until(options["valuation"], step))
-        if staircase.diagonals < 1:
-            raise InputError(f"valuation: {quote(options['valuation'])} is before the first origin. Give a later one.")
+        staircase = _valued_at(options["valuation"], aged.block, axes, step, incremental)
     past = staircase.cells(aged.block.values.shape)
     aged.refuse(past & (faults | aged.block.holds(Kind.NOT_AVAILABLE, Kind.DIVISION)))
     values, notes = (_accumulate if incremental else _cumulative)(aged, past)
     return _assemble(aged, axes, staircase, values, incremental, notes)
+
+
+def _valued_at(valuation: Hashable, block: Block, axes: Axes, step: int, incremental: bool) -> Staircase:
+    elapsed = axes.diagonals_until(valuation, step)
+    staircase = Staircase(step, math.ceil(elapsed))
+    if staircase.diagonals < 1:
+        raise InputError(f"valuation: {quote(valuation)} is before the first origin. Give a later one.")
+    calendar = calendar_periods(block.height, block.width, step)
+    reached = calendar[(np.nan_to_num(block.values) != 0) & (calendar < staircase.diagonals)]
+    # A whole period without movements can happen. Amounts to date that all vanish, or a few days of one, are a slip.
+    empty = reached.size and reached.max() < min(staircase.diagonals - 1, calendar.max())
+    if empty and (not incremental or elapsed % 1):
+        raise InputError(
+            f"valuation: {quote(valuation)} lies in a period for which the triangle has no amounts. "
+            "Give the end of the last period that it has."
+        )
+    return staircase
 
 
 def _by_age(block: Block, axes: Axes, layout: str | None, step: int | None) -> tuple[ByAge, int | None]:
@@ -109,6 +130,11 @@ def _by_age(block: Block, axes: Axes, layout: str | None, step: int | None) -> t
         starts = time_axes.first_columns(block, axes, step)
         if layout == "calendar" or not (nonzero & time_axes.before_origin(block, starts)).any():
             return time_axes.shift_to_ages(block, axes, starts), int(starts[1] - starts[0])
+        if axes.origins is None and block.row_labels is not None:
+            raise InputError(
+                "triangle: its columns are periods and its rows are not, as when origins run across. "
+                'Label the rows as ages, like "Dev 1", or set layout=age if they are the origins.'
+            )
     if nonzero[-1, -1] and not nonzero[-1, 0]:
         raise InputError(
             "triangle: the newest origin has amounts at the right but none at the left, as when columns are calendar "
@@ -169,7 +195,11 @@ def _assemble(
     if part_exposed:
         notes.append(part_exposed_warning(origins[-1]))
     if past[:height, :width].all():
-        notes.append("Warning: every origin has reached the last age, so only a tail can give a reserve.")
+        notes.append(FULLY_DEVELOPED)
+    elif not incremental and width > 2 and (np.diff(values) < 0).sum() > 0.6 * present[:, 1:].sum():
+        notes.append(
+            "Warning: most amounts fall from one age to the next. If they are movements, set incremental=TRUE."
+        )
     summary = (
         f"Read {'an incremental' if incremental else 'a cumulative'} triangle of {height} origins "
         f"({quote(origins[0])} to {quote(origins[-1])}) and {width} ages ({quote(ages[0])} to {quote(ages[-1])}), "

@@ -10,8 +10,9 @@ from credxl.errors import InputError
 from credxl.inputs.arrays import Integers, Labels
 from credxl.inputs.columns import Column
 from credxl.inputs.entries import classify, quote
-from credxl.inputs.periods import GRAINS, Moment, name_period, read_fiscal_year, read_moment
-from credxl.reserving.ages import read_age
+from credxl.inputs.periods import GRAINS, Moment, name_period, read_fiscal_year, read_moment, spell_quarters
+from credxl.reserving.ages import read_age, read_ages
+from credxl.reserving.axes import NEEDS_YEAR_END
 from credxl.reserving.diagonal import STEPS
 from credxl.reserving.reading import MOST_PERIODS
 
@@ -49,6 +50,8 @@ class Timeline:
     first_month: int
     counted: bool  # the origins are 1, 2, 3 and not calendar periods
     valuation: str
+    dated: bool  # the origins are written as dates
+    whole_months: bool  # those dates all open or close a month
 
     def origin_labels(self, count: int) -> Labels:
         starts = [self.first_month + index * self.origin_months for index in range(count)]
@@ -70,7 +73,7 @@ def _read_times(column: Column, year_end: int | None) -> Times | None:
     if all(fiscal) and (len(fiscal) > 1 or read_moment(column.labels[0]) is None):
         moments = fiscal
     else:
-        moments = [read_moment(label) for label in column.labels]
+        moments = [read_moment(label) for label in spell_quarters(column.labels)]
         if any(isinstance(label, str) and "/" in label for label in column.labels):
             other = [read_moment(label, day_first=False) for label in column.labels]
             if all(moments) and all(other):
@@ -122,14 +125,12 @@ def place_rows(
             f"grain: is {grain}, but the origins are periods of {begun.length} months. Choose a longer one."
         )
     if begun.fiscal and seen is not None and not seen.fiscal and year_end is None:
-        raise InputError(
-            "year_end: the origins are fiscal years, so give the month in which they end, as in year_end=6."
-        )
+        raise InputError(NEEDS_YEAR_END)
     offset = 0 if counted else (year_end or 12) % origin_months
     starts = (begun.months - offset) // origin_months * origin_months + offset
     if seen is None:
         seen = _from_ages(development, begun, starts, origin_months, step, counted, layout)
-    before = seen.order < begun.order if seen.length == begun.length else seen.last_months < begun.months
+    before = seen.order < begun.order if seen.length == begun.length == 0 else seen.last_months < begun.months
     development.refuse(before, "that is before the row's origin. Correct it, or check the order of the arguments.")
 
     if step is None:
@@ -166,6 +167,8 @@ def place_rows(
         first_age=(last.last_month - first_month) % spacing + 1,
         first_month=first_month,
         counted=counted,
+        dated=not begun.length,
+        whole_months=bool((begun.days == 1).all() or (begun.days >= 28).all()),
         valuation=f"diagonal {diagonals}" if counted else f"the end of {name_period(last.last_month, 1)}",
     )
 
@@ -185,16 +188,30 @@ def _from_ages(
             "development: holds ages, and with several dates in one origin period it is open what they count from. "
             "Give dates or calendar periods, or set grain to the origins' own."
         )
-    base, length = (begun.months, begun.length) if begun.length else (starts, origin_months)
+    # 202203, 202206, 202209 name quarters by their last months.
+    apart = math.gcd(12, *np.unique(begun.months - begun.months.min()).tolist()) if begun.length == 1 else 1
+    named = apart >= origin_months > 1 and bool(np.ptp(begun.months))
+    if apart >= 3 and origin_months == 1 and len(np.unique(begun.months)) > 2:
+        raise InputError(
+            f"grain: the origins are months that lie {apart} apart, so it is open what the ages count. "
+            "Set grain to the length of an origin period, or give the development as dates."
+        )
+    base, length = (begun.months, begun.length) if begun.length and not named else (starts, origin_months)
     if counted and (
         layout == "calendar"
         or (layout is None and np.ptp(base) and (ages * length >= base).all() and (ages * length == base).any())
     ):
         return replace(begun, months=ages * length)
     spacing = math.gcd(length, *np.unique(ages - ages.min()).tolist())
-    if spacing >= 3 and ages.min() > 0 and ages.min() % 3 == 0:
-        return Times(base + ages - spacing, np.zeros_like(ages), spacing)
+    distinct = len(np.unique(ages))
+    if spacing >= 3 and (
+        (ages.min() % 3 == 0 and (ages.min() > 0 or distinct > 3)) or (spacing == 12 and distinct > 1)
+    ):
+        return Times(base + ages - spacing * bool(ages.min()), np.zeros_like(ages), spacing)
     ages = ages - min(ages.min(), 1)
+    written = read_ages(development.labels[:1])
+    if step is None and written and written.unit_months == 3 and length % 3 == 0:
+        return Times(base + ages * 3, np.zeros_like(ages), 3)
     if step is None:
         # Ages in quarters beside annual origins would pass for a book in run-off.
         newest = base == base.max()

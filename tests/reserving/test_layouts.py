@@ -252,7 +252,7 @@ def test_leading_dashes_are_nil():
         (labelled(SMALL, YEARS, AGES), "step=4", "which is step=1"),
         (labelled(SMALL, YEARS, AGES), "grain=quarter", "12 months apart"),
         (labelled(SMALL, YEARS, AGES), "valuation=2019", "before the first origin"),
-        (labelled(SMALL, YEARS, AGES), "valuation=2024", "latest diagonal"),
+        (labelled(SMALL, YEARS, AGES), "valuation=2024", "has no amounts"),
         (labelled(SMALL, YEARS, AGES), "valuation=01/02/2023", "two readings"),
         (labelled(SMALL, ["2020Q1", "2020Q2", "2020Q3"], AGES), None, "regroup"),
         (labelled(SMALL, YEARS, YEARS), "layout=calendar", "before the origin began"),
