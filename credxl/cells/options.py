@@ -117,9 +117,10 @@ def _pairs(block: Block) -> list[tuple[str, str]]:
 
 def _split(text: str) -> list[tuple[str, str]]:
     pairs = []
-    for part in filter(None, map(str.strip, re.split(r"[;\n]", text))):
+    for part in filter(None, map(str.strip, re.split(r";(?! *[\d.eE+-]+:)|\n", text))):
         name, _, value = part.partition("=")
-        if part.count("=") != 1 or not value.strip():
+        # A value may be a distribution, with its own names and values in brackets.
+        if re.sub(r"\(.*\)", "", part).count("=") != 1 or not value.strip():
             raise InputError(
                 f"options: cannot read {quote(part)}. Write name=value and put a semicolon between options, "
                 "as in average=simple; last_n=5."
@@ -151,7 +152,7 @@ def write_options(arguments: Sequence[object]) -> str:
             raise InputError(f"{names.argument}: should be the name of one option. Give names and values in turn.")
         values.refuse(values.holds(*_FAULTS), "an option cannot be an error. Repair the formula in that cell.")
         text = _join(name, [entry for row in range(values.height) for entry in values.row(row)])
-        if re.search(r"[;=\n]", text):
+        if re.search(r"[;=\n]", re.sub(r"\(.*\)$", "", text)):
             raise InputError(
                 f"{values.argument}: is {quote(text)}; a value cannot hold ; or =. Give each option its own pair."
             )

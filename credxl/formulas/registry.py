@@ -1,7 +1,17 @@
 """Every formula, by name."""
 
 from credxl.errors import InputError
-from credxl.formulas import bayes, chain_ladder, credibility, credibility_tools, de_vylder, general, reserving_tools
+from credxl.formulas import (
+    bayes,
+    chain_ladder,
+    credibility,
+    credibility_tools,
+    de_vylder,
+    distributions,
+    general,
+    reserving_tools,
+    solvency,
+)
 from credxl.formulas.declaration import Formula
 from credxl.inputs.entries import quote
 from credxl.inputs.settings import suggest
@@ -26,6 +36,8 @@ FORMULAS.update(
         *chain_ladder.FORMULAS,
         *de_vylder.FORMULAS,
         *reserving_tools.FORMULAS,
+        *distributions.FORMULAS,
+        *solvency.FORMULAS,
         *general.declare(FORMULAS, find_formula),
     )
 )
