@@ -48,12 +48,21 @@ FORMULAS = (
             Field("level", "column", "The probability.", lambda fit: fit.levels),
             Field("var", "column", "The value at risk: the total's quantile."),
             Field("tvar", "column", "The mean of the outcomes beyond the level."),
-            Field("cte", "extra", "The mean above the value at risk, which differs from tvar on a coarse grid."),
+            Field(
+                "cte",
+                "extra",
+                "The mean above the value at risk, which exceeds tvar where the total jumps.",
+                or_undefined("cte"),
+            ),
             Field("mean", "scalar", "The mean total."),
             Field("sd", "scalar", "Its standard deviation."),
             Field("step", "scalar", "The distance between grid points."),
             Field(
-                "cdf", "down", "The probability that the total is at most each retention.", needs="the option retention"
+                "cdf",
+                "down",
+                "The probability that the total is at most each retention.",
+                or_undefined("cdf"),
+                needs="the option retention",
             ),
             Field(
                 "stop_loss",

@@ -96,7 +96,7 @@ def aggregate(
     notes = [
         f"Method: the total of {counts.text} claims of size {sizes.text}, by FFT on {lattice.count:,} steps of "
         f"{lattice.step:.6g}, beyond which lies a probability of {1 - lattice.cumulative[-1]:.2g}.",
-        *grids.judge(found.change, "levels"),
+        *grids.judge(found.change, "levels" if retention is None else "levels or retention"),
         *_check_against_exact(grid_mean, exact_mean),
     ]
     if step is not None:
@@ -115,12 +115,14 @@ def aggregate(
     stop_loss = np.where(excess[count:] > 10 * noise, excess[count:], np.where(10 * noise <= 1e-6 * mean, 0.0, np.nan))
     if np.isnan(stop_loss).any():
         notes.append("Warning: some retentions are too far out for their stop-loss premium to be told from rounding.")
+    if np.isnan(found.cdf[count:]).any():
+        notes.append(f"Warning: cdf is unknown at some retentions, since {grids.BLURRED}")
     beyond = 1 - found.cdf[:count]
     return Aggregate(
         levels=chosen,
         var=var,
         tvar=tvar,
-        cte=var + divide(excess[:count], np.where(beyond > grids.NOISE, beyond, 0)),
+        cte=var + divide(excess[:count], np.where(beyond <= grids.NOISE, 0, beyond)),
         mean=mean,
         sd=sd,
         step=lattice.step,

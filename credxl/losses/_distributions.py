@@ -181,18 +181,21 @@ def layer(attachment: object, limit: object, severity: str, frequency: str | Non
             f"limit: has {widths.width} cells for {len(starts)} attachments. Give one for all, or one each."
         )
     starts, limits = np.broadcast_arrays(starts, np.where(widths.numeric[0], widths.values[0], np.inf))
+    # Measured from where the claims begin, so that a narrow law far above the attachment keeps its variance.
+    floors = np.clip(sizes.knots[0], starts, starts + limits)
     cost, square = (
         calculated(
             np.array(
                 [
-                    sizes.areas(np.array([start, start + width]), order, start)[0]
-                    for start, width in zip(starts, limits, strict=True)
+                    sizes.areas(np.array([floor, end]), order, floor)[0]
+                    for floor, end in zip(floors, starts + limits, strict=True)
                 ]
             )
         )
         for order in (1, 2)
     )
     variance = np.where(np.isinf(square), np.inf, np.maximum(square - cost**2, 0))
+    cost = cost + (floors - starts)
     probability, period = sizes.survival(starts), None
     notes = [f"Method: layers of {sizes.text}, per {'claim' if frequency is None else 'period'}."]
     if np.isinf(square).any():

@@ -106,7 +106,7 @@ def fit_grouped(
     if counts is None:
         steps = np.diff(block.values[:, 0])
         counts = truncation is None and observations.is_whole(block) and steps.min() == 1
-        if counts and (block.values[0, 0] > 1 or (steps[:2] != 1).any()):
+        if counts and (block.values[0, 0] > 1 or (steps != 1).any()):
             raise InputError(_UNDECIDED.format("classes"))
     if truncation is not None:
         truncation = check_number("truncation", truncation, least=0)

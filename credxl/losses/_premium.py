@@ -58,7 +58,8 @@ def _apply(law: Law, principle: str, loading: float) -> tuple[float, str | None]
     """The premium, and the reason if it may not exist."""
     if principle in ("exponential", "esscher"):
         cumulant, slope = law.tilt(loading)
-        reason = f"E exp({loading:g} X) is infinite for {law.text}. Lower the loading, or use another principle"
+        moment = f"E {'X ' * bool(np.isfinite(cumulant))}exp({loading:g} X)"
+        reason = f"{moment} is infinite for {law.text}. Lower the loading, or use another principle"
         return cumulant / loading if principle == "exponential" else slope if np.isfinite(cumulant) else np.nan, reason
     order = loading if principle == "proportional_hazard" else 1 if principle in ("net", "expected_value") else 2
     if law.tail_index <= order:

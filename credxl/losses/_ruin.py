@@ -20,6 +20,8 @@ from credxl.losses.reading import calculated, read_amounts
 if TYPE_CHECKING:
     import pandas as pd
 
+_FLOOR = f"A probability below {grids.NOISE:g} is given as 0."
+
 
 @dataclass(frozen=True, kw_only=True)
 class Ruin:
@@ -78,13 +80,18 @@ def ruin(
             Lattice(counts, sizes, 1.0, 0), np.zeros(0), reserves + income, lambda limited: limited * np.inf
         )
         probability, change = np.where(found.cdf > 1 - grids.NOISE, 0.0, 1 - found.cdf), found.change
+        if np.isnan(probability).any():
+            raise InputError(f"reserve: the probability is unknown at some, since {grids.BLURRED}")
         normal = np.where(np.isfinite(sd), ndtr((mean - income - reserves) / sd), np.nan)
-        notes.append(f"A probability below {grids.NOISE:g} is given as 0.")
+        notes.append(_FLOOR)
     elif loading <= 0:
         probability, change = np.ones(len(reserves)), 0.0
     else:
         probability, changes = np.array([_ultimate(sizes, loading, amount, aversion) for amount in reserves]).T
         change = changes.max()
+        if not aversion:
+            probability = np.where(probability < grids.NOISE, 0.0, probability)
+            notes.append(_FLOOR)
         if step is not None:
             lower, upper = _bounds(sizes, loading, reserves, check_number("step", step, least=1e-100))
     notes += grids.judge(change, "reserve")
@@ -134,9 +141,10 @@ def _ultimate(sizes: Law, loading: float, reserve: float, aversion: float) -> tu
 
 
 def _bounds(sizes: Law, loading: float, reserves: Floats, step: float) -> list[Floats]:
-    """From moving each depth down, and up, to the grid."""
+    """From moving each depth down, and up, to the grid, with a margin for rounding."""
     if reserves.max() / step >= MOST_POINTS - 1:
         raise InputError(f"step: {MOST_POINTS:,} steps of {step:g} do not reach the largest reserve. Raise it.")
     places = np.floor(reserves / step + 1e-9).astype(np.intp)
     tail = _ladder_tail(sizes, np.arange(2 ** int(places.max() + 1).bit_length() + 1) * step)
-    return [np.clip(_geometric_tail(moved, loading)[places], 0, 1) for moved in (tail[1:], tail[:-1])]
+    sides = ((tail[1:], -grids.NOISE), (tail[:-1], grids.NOISE))
+    return [np.clip(_geometric_tail(moved, loading)[places] + margin, 0, 1) for moved, margin in sides]

@@ -68,8 +68,8 @@ def starts(family: str, values: Floats, weights: Floats, given: Mapping[str, flo
             {"size": size, "a": a, "b": mean * (a - 1) / size} for size, a in ((1.3, 4), (5, 40))
         ],
         "lognormal": [{"meanlog": centre, "sdlog": spread}],
-        "weibull": [{"shape": 1.28 / spread, "scale": middle * np.exp(0.45 * spread)}],
-        "pareto2": [{"shape": 2, "scale": 2.5 * middle}],
+        "weibull": [{"shape": 1.28 / spread, "scale": middle * np.exp(0.45 * spread)}, {"shape": 1, "scale": mean}],
+        "pareto2": [{"shape": 2, "scale": 2.5 * middle}, {"shape": 0.2, "scale": values[positive].min(initial=middle)}],
         "pareto3": [
             {"shape": shape, "scale": shape * middle, "decay": pace / mean} for shape, pace in ((0.3, 0.5), (1.5, 0.05))
         ],

@@ -140,7 +140,7 @@ def _by_likelihood(
     if best is None or best.covariance is None:
         remedy = f"Try {_LIMITS[family]}." if family in _LIMITS else "Give more data, or choose another family."
         raise InputError(
-            f"family: the likelihood of {family} has no maximum, and keeps rising towards a limit. {remedy}"
+            f"family: no clear maximum was found for {family}; its likelihood is flat, or rises to a limit. {remedy}"
         )
     values = values_at(best.place)
     errors = np.sqrt(np.diag(best.covariance)) * np.where(

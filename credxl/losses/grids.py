@@ -13,6 +13,7 @@ _FIRST_POINTS = 2**12
 AIM, WARNING, REFUSAL = 1e-5, 1e-4, 1e-2
 # What rounding leaves in a probability.
 NOISE = 1e-11
+BLURRED = "the total jumps there, and no grid holds these claim sizes. Round them to a common unit."
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Readings:
     """The value at risk for each level and then the amounts asked for, with the distribution at each."""
 
     amounts: Floats
-    cdf: Floats
+    cdf: Floats  # NaN beside a jump that no grid could place
     limited: Floats
     widest: Lattice
     change: float  # the largest relative change of a result when the step was last halved
@@ -88,6 +89,22 @@ def _read(lattice: Lattice, levels: Floats, amounts: Floats) -> Readings:
     return Readings(points, lattice.cdf(points), lattice.limited(points), lattice, 0.0)
 
 
+def _has_jumps(lattice: Lattice) -> bool:
+    """Whether some totals above 0 have a probability of their own, as a claim at a policy's limit gives."""
+    values, chances = lattice.severity.atoms
+    with_atoms, without = (lattice.frequency.generating(part.sum() - 1) for part in (chances, chances[values <= 0]))
+    return bool(with_atoms - without > NOISE)
+
+
+def _through_atoms(lattice: Lattice, top: float, spacing: float) -> Lattice:
+    """A grid with the atoms on its points, or failing that one fine enough to tell which amounts are near them."""
+    step = spacing / max(np.floor(spacing / lattice.step), 1)
+    count = max(2 ** np.ceil(np.log2(1.5 * (top or 1.0) / step)), _FIRST_POINTS)
+    if count < MOST_POINTS:
+        return replace(lattice, step=step, count=int(count), holds_atoms=True)
+    return _without_empty_start(replace(lattice, step=lattice.step / 32, count=lattice.count * 32), top)
+
+
 def _without_empty_start(lattice: Lattice, top: float) -> Lattice:
     """A large portfolio's total lies in a narrow band, and the points are better spent there."""
     mean, square = (float(lattice.severity.limited(np.array([top]), order)[0]) for order in (1, 2))
@@ -112,10 +129,12 @@ def _refine(
     template: Lattice, top: float, levels: Floats, amounts: Floats, excess: Callable[[Floats], Floats]
 ) -> Readings:
     spacing = template.severity.spacing
-    if spacing and 2 * top / spacing + 2 < MOST_POINTS:
+    if spacing and template.severity.discrete and 2 * top / spacing + 2 < MOST_POINTS:
         return read_on_given_step(replace(template, step=spacing), levels, amounts)
     lattice = replace(template, step=1.5 * (top or 1.0) / _FIRST_POINTS, count=_FIRST_POINTS, smooth=True)
-    lattice = _without_empty_start(lattice, top)
+    jumps = bool(spacing) and _has_jumps(template)
+    lattice = _through_atoms(lattice, top, spacing) if spacing and jumps else _without_empty_start(lattice, top)
+    blurred = jumps and not lattice.holds_atoms
     before = _read(lattice, levels, amounts)
     while True:
         lattice = replace(lattice, step=lattice.step / 2, count=lattice.count * 2, first=lattice.first * 2)
@@ -126,11 +145,16 @@ def _refine(
         scale = tails[1] + found.amounts * np.append(1 - levels, np.full(len(amounts), NOISE / AIM))
         changes = (
             divide(found.amounts - before.amounts, found.amounts),
-            (found.cdf - before.cdf) * asked / (np.minimum(found.cdf, 1 - found.cdf) + NOISE / AIM),
+            (found.cdf - before.cdf) * asked * (not blurred) / (np.minimum(found.cdf, 1 - found.cdf) + NOISE / AIM),
             np.nan_to_num(divide(found.limited - before.limited, scale)),
         )
         change = float(np.abs(changes).max())
         if change <= AIM or lattice.count == MOST_POINTS or (change <= WARNING and lattice.count >= MOST_POINTS // 8):
+            if blurred:
+                nearby = lattice.cdf(found.amounts + 8 * lattice.step) - lattice.cdf(found.amounts - 8 * lattice.step)
+                found = replace(
+                    found, cdf=np.where(nearby > 1e-3 * np.minimum(found.cdf, 1 - found.cdf) + NOISE, np.nan, found.cdf)
+                )
             return replace(found, change=change if lattice.cumulative[-1] >= levels.max(initial=0) else np.inf)
         before = found
 

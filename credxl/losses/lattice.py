@@ -43,6 +43,7 @@ class Lattice:
     severity_points: int | None = None  # the last of them takes all larger claims
     smooth: bool = False
     first: int = 0  # a smooth lattice may leave out so many steps at the start, which the total is sure to exceed
+    holds_atoms: bool = False  # the claims' atoms lie on its points, and their totals are kept out of the smoothing
 
     @cached_property
     def _claim_survival(self) -> Floats:
@@ -83,22 +84,43 @@ class Lattice:
         return np.clip(self.probabilities.cumsum(), 0, 1)
 
     @cached_property
-    def _curve(self) -> tuple[Floats, Floats]:
-        nothing = float(self.frequency.generating(-self.severity.survival(0.0)))
-        return self.start + np.append(0, np.arange(self.count) + 0.5) * self.step, np.maximum.accumulate(
-            np.append(nothing, self.cumulative)
-        )
+    def _jumps(self) -> Floats:
+        """The cumulative probability of totals that are made of atoms alone."""
+        if not self.holds_atoms:
+            return np.full(self.count, float(self.frequency.generating(-self.severity.survival(0.0))))
+        values, chances = self.severity.atoms
+        masses = np.bincount(
+            np.clip(np.rint(values / self.step), 0, self.count).astype(np.intp), chances, self.count + 1
+        )[:-1]
+        offsets = masses - (np.arange(self.count) == 0)
+        return invert(self.frequency.generating(transform(offsets)), self.count).cumsum()
+
+    @cached_property
+    def _smoothed(self) -> tuple[Floats, Floats]:
+        """The rest of the distribution function, at the start and between the points."""
+        amounts = self.start + np.append(0, np.arange(self.count) + 0.5) * self.step
+        return amounts, np.maximum.accumulate(np.append(0, self.cumulative - self._jumps))
 
     def cdf(self, amounts: Floats) -> Floats:
+        places = np.clip(np.floor((amounts - self.start) / self.step + 1e-9), 0, self.count - 1).astype(np.intp)
         if self.smooth:
-            return np.asarray(np.interp(amounts, *self._curve))
-        return np.asarray(self.cumulative[np.floor(amounts / self.step + 1e-9).astype(np.intp)])
+            return np.clip(np.interp(amounts, *self._smoothed) + self._jumps[places], 0, 1)
+        return np.asarray(self.cumulative[places])
 
     def quantile(self, levels: Floats) -> Floats:
         if not self.smooth:
             return self.step * np.searchsorted(np.maximum.accumulate(self.cumulative), levels - 1e-12).astype(float)
-        amounts, reached = self._curve
-        return np.where(levels <= reached[0], 0.0, np.interp(levels, reached, amounts))
+        amounts, rest = self._smoothed
+        reached = rest + self._jumps[0]
+        if self.holds_atoms:
+            # Each point comes twice, before and after its jump.
+            points = np.arange(self.count) * self.step
+            at = np.interp(points, amounts, rest)
+            reached = np.column_stack(
+                [at + np.append(0, self._jumps[:-1]), at + self._jumps, rest[1:] + self._jumps]
+            ).ravel()
+            amounts, reached = np.column_stack([points, points, amounts[1:]]).ravel(), np.maximum.accumulate(reached)
+        return np.where(levels <= self._jumps[0], 0.0, np.interp(levels, reached, amounts))
 
     def limited(self, amounts: Floats) -> Floats:
         """E min(total, amount)."""

@@ -93,8 +93,14 @@ class Law(ABC):
 
     @property
     def spacing(self) -> float | None:
-        """Of a lattice through 0 that holds all its values."""
+        """Of a lattice through 0 that holds all its atoms."""
         return 1.0 if self.kind == "counts" else None
+
+    @property
+    def atoms(self) -> tuple[Floats, Floats]:
+        """The single values that have a probability, and those probabilities."""
+        values = self.knots if self.discrete else np.zeros(0)
+        return values, np.exp(self.log_density(values))
 
     @cached_property
     def mean(self) -> float:

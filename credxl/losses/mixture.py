@@ -104,8 +104,15 @@ class Mixture(Law):
         return np.unique(np.concatenate([law.knots for law in self.laws]))
 
     @property
+    def atoms(self) -> tuple[Floats, Floats]:
+        values, chances = zip(*(law.atoms for law in self.laws), strict=True)
+        return np.concatenate(values), np.concatenate(
+            [weight * part for weight, part in zip(self.weights, chances, strict=True)]
+        )
+
+    @property
     def spacing(self) -> float | None:
-        if not self.discrete:
+        if self.kind == "continuous":
             return None
         steps = [Fraction(repr(float(law.spacing or 0))) for law in self.laws]
         return math.gcd(*(step.numerator for step in steps)) / math.lcm(*(step.denominator for step in steps))

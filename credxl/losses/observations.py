@@ -56,7 +56,7 @@ class Observations:
         values, weights, low, high, within = self._split
         total = weights @ law.log_density(values) if values.size else 0.0
         if low.size:
-            total += within @ np.log(between(law, low, high))
+            total += within @ np.where(np.isinf(high), law.log_survival(low), np.log(between(law, low, high)))
         if self.thresholds.size:
             total -= self.threshold_weights @ law.log_survival(self.thresholds)
         return float(total)
@@ -105,8 +105,10 @@ def read_individual(block: Block, counts: bool, truncation: object, censoring: o
     block = block.rows(block.numeric[:, 0])
     values, count = block.values[:, 0], block.height
     notes = [f"Read {count:,} {'counts' if counts else 'amounts'}, and skipped {blanks:,} blanks.", *block.notes]
-    if count > 3 and values.min() > 0 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-9, atol=0) and not counts:
-        raise block.error(count - 1, 0, "that is the sum of the others. Leave the total out of the range.")
+    if count > 5 and values.min() > 0 and np.isclose(values[:-1].sum(), values[-1], rtol=1e-9, atol=0) and not counts:
+        raise block.error(
+            count - 1, 0, "that is the sum of the others. Leave a total out, or move a true loss further up."
+        )
     thresholds = np.zeros(count) if truncation is None else _one_each(truncation, "truncation", count)
     limits = np.full(count, np.inf) if censoring is None else _one_each(censoring, "censoring", count)
     if (limits <= thresholds).any():

@@ -28,7 +28,7 @@ class Continuous(Law):
         parts: list[Any] = [
             [low],
             quantiles,
-            low + (median - low) * _DOUBLINGS,
+            low + max(median - low, 1e-200 * (quantiles[-1] - low) * np.isinf(self.tail_index)) * _DOUBLINGS,
             *(median + np.outer([-spread, spread], 1.25 ** np.arange(60))),
         ]
         if np.isfinite(self.high):
@@ -100,6 +100,9 @@ class FromScipy(Continuous):
         existing = int(min(np.ceil(self.tail_index) - 1, 4))
         found: Any = np.atleast_1d(self._law.stats(*self._arguments, moments="mvsk"[:existing])) if existing else []
         mean, variance, skewness, kurtosis = np.append(found, [np.inf] * (4 - existing))
+        if self._law.name in ("weibull_min", "burr12") and variance < 2e-5 * mean**2:
+            # scipy takes these from raw moments, whose differences then have no digits left.
+            skewness = kurtosis = np.nan
         return Central(mean, variance, skewness * variance**1.5, (kurtosis + 3) * variance**2)
 
     def tilt(self, aversion: float) -> tuple[float, float]:
@@ -155,7 +158,8 @@ class Burr(FromScipy):
     """scipy raises x to the power first, which overflows long before a heavy tail is spent."""
 
     def __init__(self, shape: float, power: float, scale: float) -> None:
-        super().__init__("burr12", (power, shape), scale, tail_index=shape * power)
+        # 0.8 * 1.5 is a last digit above 1.2, and would give a moment that does not exist a huge value.
+        super().__init__("burr12", (power, shape), scale, tail_index=float(f"{shape * power:.14g}"))
         self.shape, self.power, self.scale = shape, power, scale
 
     def log_survival(self, x: Floats) -> Floats:
@@ -163,6 +167,21 @@ class Burr(FromScipy):
 
     def survival(self, x: Scalar) -> Floats:
         return np.exp(self.log_survival(x))
+
+    def cdf(self, x: Scalar) -> Floats:
+        return np.asarray(-np.expm1(self.log_survival(x)))
+
+    def log_density(self, x: Floats) -> Floats:
+        hazard = np.log(self.shape * self.power / x) - np.logaddexp(0, -self.power * np.log(x / self.scale))
+        return (
+            np.asarray(hazard + self.log_survival(x))
+            if (x > 0).all()
+            else np.where(x > 0, hazard + self.log_survival(x), super().log_density(x))
+        )
+
+    def quantile(self, level: Scalar) -> Floats:
+        hazard = -np.log1p(-np.asarray(level, dtype=float)) / self.shape
+        return np.asarray(self.scale * np.exp((hazard + np.log(-np.expm1(-hazard))) / self.power))
 
 
 class Pareto3(Continuous):
@@ -234,6 +253,10 @@ class Constant(Law):
     @property
     def knots(self) -> Floats:
         return np.array([self.low])
+
+    @property
+    def atoms(self) -> tuple[Floats, Floats]:
+        return self.knots, np.ones(1)
 
     @property
     def spacing(self) -> float:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from credxl import CellError, call, losses
 from credxl.hosts.sheet import evaluate
@@ -46,6 +47,7 @@ def test_moments_that_do_not_exist(law, remarks):
         ("CRED_PREMIUM", ("lognormal(meanlog=0, sdlog=0.1)", "exponential", 1e-9), None),
         ("CRED_PREMIUM", ("weibull(shape=0.99, scale=1)", "exponential", 1e-9), None),
         ("CRED_PREMIUM", ("pareto2(shape=3, scale=1)", "proportional_hazard", 3), None),
+        ("CRED_PREMIUM", ("burr(shape=0.8, power=1.5, scale=1)", "proportional_hazard", 1.2), None),
         ("CRED_PREMIUM", ("pareto2(shape=2, scale=1)", "standard_deviation", 0.1), None),
         ("CRED_AGGREGATE", ("poisson(mean=2)", HEAVY, 0.9), "tvar"),
         ("CRED_INCOME", (1e9, 0.01, "poisson(mean=2)", "lognormal(meanlog=0, sdlog=1)"), "income"),
@@ -98,7 +100,7 @@ def test_tails_that_only_just_have_a_mean():
         ("CRED_FIT", (column(0.2, 1.5, 0.4), "beta"), "row 2, column 1 is 1.5"),
         ("CRED_FIT", (column(30, 9, 20), "pareto1(minimum=10)"), "row 2, column 1 is 9"),
         ("CRED_FIT", (column(30, 9, 20), "gamma", None, "truncation=10"), "below the truncation"),
-        ("CRED_FIT", (column(30, 9.5, 20, 59.5), "gamma"), "sum of the others"),
+        ("CRED_FIT", (column(30, 9.5, 20, 1, 2, 62.5), "gamma"), "sum of the others"),
         ("CRED_FIT", (column(250, 300, 410),), "counts or amounts"),
         ("CRED_FIT", (column(5, 5, 5), "gamma"), "too few different values"),
         ("CRED_FIT", (column(1, 2, 2, 3, 1, 2), "negative_binomial"), "Try poisson"),
@@ -110,6 +112,8 @@ def test_tails_that_only_just_have_a_mean():
         ("CRED_FIT", (column(1, 2, 2.5, 3, 1.5, 2), "pareto2"), "Try exponential"),
         ("CRED_FIT_GROUPED", (column(100, 200, 500, 900), column(9, 8, 7, 3), "gamma"), "set truncation=100"),
         ("CRED_FIT_GROUPED", (column(0, 1, 2), column(0.7, 0.2, 0.1)), "not a share"),
+        ("CRED_FIT_GROUPED", (column(0, 1, 2, 5), column(7, 2, 1, 1)), "counts or amounts"),
+        ("CRED_MOMENTS", ("weibull(shape=10000, scale=1)",), "too extreme"),
         ("CRED_FIT_GROUPED", (column(0, 2, 1), column(7, 2, 1)), "must rise"),
         ("CRED_UTILITY", (column(5, -5), column(0.5, 0.5), "log"), "row 2"),
         ("CRED_PORTFOLIO_VAR", ([[1, 1]], [[0, 0]], [[1, 2], [2, 1]], 0.99), "negative variance"),
@@ -159,3 +163,24 @@ def test_utilities():
     assert [losses.expected_utility(*game, [-1, 7], level=level).utility_at_level for level in (0.04, 0.05)] == [-1, 7]
     fit = losses.expected_utility([0, 4], [0.5, 0.5], "quadratic(a=1, b=0.1)")
     assert fit.certainty_equivalent - 0.1 * fit.certainty_equivalent**2 == pytest.approx(1.2)
+
+
+def test_extreme_parameters_keep_their_digits():
+    steep = "burr(shape=0.005, power=300, scale=1000)"  # all but a Pareto law with the shape 1.5
+    assert [losses.cdf(20000, steep), losses.pdf(20000, steep)] == pytest.approx(
+        [1 - 20**-1.5, 1.5e-3 * 20**-2.5], rel=1e-9
+    )
+    assert losses.quantile(0.995, steep) == pytest.approx(1000 * 200 ** (1 / 1.5))
+    assert losses.layer(0, None, "normal(mean=1e9, sd=10)").variance[0] == pytest.approx(100, rel=1e-5)
+    assert losses.limited_moment(1e6, "gamma(shape=0.001, rate=1)") == pytest.approx(0.001, rel=1e-8)
+
+
+def test_maxima_far_from_the_usual_start():
+    tight = [900, 1000, 1100, 1200] * 500 + [100000]
+    assert losses.fit(tight, "weibull").parameters["shape"] == pytest.approx(
+        stats.weibull_min.fit(tight, floc=0)[0], rel=1e-4
+    )
+    capped = [*range(1000, 3000), 1e7]
+    assert losses.fit(capped, "exponential", censoring=1e7).parameters["rate"] == pytest.approx(2000 / sum(capped))
+    few = [5, 15, 7184, 6949, 14054, 16261]
+    assert losses.fit(few, "pareto2").log_likelihood >= stats.lomax(0.2, scale=9).logpdf(few).sum()

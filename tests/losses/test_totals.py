@@ -128,3 +128,34 @@ def test_ruin_over_one_period():
     assert numbers("CRED_RUIN", 1, "exponential(mean=2)", 0, "probability", mixed) == pytest.approx(
         [np.exp(-1) / 2], rel=1e-5
     )
+
+
+@pytest.mark.parametrize("claims", [0.1, 2, 8])
+def test_claims_at_a_policy_limit_make_the_total_jump(claims):
+    survival, _ = gamma_series(stats.poisson(0.7 * claims), 1, 300)
+    limited = stats.poisson(0.3 * claims)
+
+    def exact(amount):
+        return sum(
+            limited.pmf(count) * (1 - survival(amount - 1000 * count)) for count in range(int(amount // 1000) + 1)
+        )
+
+    level = (exact(999.999) + exact(1000)) / 2
+    size = "mixture(0.7: exponential(mean=300); 0.3: constant(value=1000))"
+    fit = losses.aggregate(f"poisson(mean={claims})", size, level, retention=[999, 1000, 3000])
+    assert fit.cdf == pytest.approx([exact(999), exact(1000), exact(3000)], rel=1e-4)
+    assert fit.var == pytest.approx([1000], rel=1e-12)
+    assert fit.cte - 1000 == pytest.approx(fit.stop_loss[1] / (1 - exact(1000)), rel=1e-3)
+
+
+def test_a_jump_that_no_grid_holds_is_not_guessed():
+    size = "mixture(0.5: constant(value=100000.01); 0.5: constant(value=250000))"
+    fit = losses.aggregate("poisson(mean=3)", size, 0.995, retention=[150000, 250000])
+    assert fit.cdf[0] == pytest.approx(2.5 * np.exp(-3)) and np.isnan(fit.cdf[1])
+    assert "Round them" in " ".join(fit.notes)
+
+
+def test_tiny_probabilities_of_ruin_are_not_noise():
+    assert losses.ruin([1e7, 1e8, 1e9], "lognormal(meanlog=7, sdlog=1)", 0.1).probability.tolist() == [0, 0, 0]
+    fit = losses.ruin(200, "exponential(mean=1)", 0.25, step=0.01)
+    assert fit.lower <= 0.8 * np.exp(-40) <= fit.upper
