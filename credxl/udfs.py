@@ -30,7 +30,7 @@ def _from_cell(value: object) -> object:
     return value
 
 
-def _from_excel(value: object) -> object:
+def from_excel(value: object) -> object:
     if not isinstance(value, tuple | list):
         return _from_cell(value)
     rows = value if value and isinstance(value[0], tuple | list) else [value]
@@ -63,7 +63,7 @@ def _make(formula: Formula, dates_from_1904: bool = False) -> Callable[..., Any]
     def run(*arguments: object, **named: object) -> list[list[object]]:
         bound = signature.bind(*arguments, **named)
         bound.apply_defaults()
-        outcome = evaluate(formula.name, [_from_excel(argument) for argument in bound.args], dates_from_1904)
+        outcome = evaluate(formula.name, [from_excel(argument) for argument in bound.args], dates_from_1904)
         return [[_to_excel(cell) for cell in row] for row in outcome.rows]
 
     udf: Any = run

@@ -63,14 +63,15 @@ def python_lines(module):
                     yield f"{title}({position}{parameter.replace(annotation=parameter.empty)})"
 
 
+def command_lines(group, title):
+    for name, command in getattr(group, "commands", {}).items():
+        yield f"{title} {name}"
+        yield from (f"{title} {name} {flag}" for item in command.params for flag in (*item.opts, *item.secondary_opts))
+        yield from command_lines(command, f"{title} {name}")
+
+
 def surface():
-    commands = (
-        f"credxl {name} {flag}"
-        for name, command in main.commands.items()
-        for item in command.params
-        for flag in item.opts
-    )
-    return {*formula_lines(), *python_lines(credxl), *commands, *(f"credxl {name}" for name in main.commands)}
+    return {*formula_lines(), *python_lines(credxl), *command_lines(main, "credxl")}
 
 
 def pinned():

@@ -28,13 +28,13 @@ Public Function CredxlCall(ByVal formulaName As String, ByVal slow As Boolean, B
                 CredxlCall = Failure("Argument " & (position + 1) & " has several areas. Select one rectangle.")
                 Exit Function
             End If
-            values(position) = RangeValues(arguments(position))
+            values(position) = CredxlRangeValues(arguments(position))
         ElseIf Not IsMissing(arguments(position)) Then
             values(position) = arguments(position)
         End If
     Next position
     If DatesFrom1904() Then formulaName = formulaName & "_1904"
-    CredxlCall = WithTrueErrors(CredxlRun(formulaName, values))
+    CredxlCall = WithTrueErrors(CredxlRun("credxl.udfs", formulaName, values))
     Exit Function
 
 failed:
@@ -42,7 +42,7 @@ failed:
 End Function
 
 ' Value2, because Value cuts currency cells to four decimals and turns numbers into dates.
-Private Function RangeValues(ByVal area As Object) As Variant
+Public Function CredxlRangeValues(ByVal area As Object) As Variant
     Dim rowCount As Long
     Dim columnCount As Long
 
@@ -53,9 +53,9 @@ Private Function RangeValues(ByVal area As Object) As Variant
             rowCount = Clamped(.Row + .Rows.Count - area.Row, rowCount)
             columnCount = Clamped(.Column + .Columns.Count - area.Column, columnCount)
         End With
-        RangeValues = area.Resize(rowCount, columnCount).Value2
+        CredxlRangeValues = area.Resize(rowCount, columnCount).Value2
     Else
-        RangeValues = area.Value2
+        CredxlRangeValues = area.Value2
     End If
 End Function
 

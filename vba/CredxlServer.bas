@@ -10,17 +10,17 @@ Private server As Object
 Private startFailure As String
 Private failedAt As Date
 
-Public Function CredxlRun(ByVal formulaName As String, ByRef arguments As Variant) As Variant
+Public Function CredxlRun(ByVal moduleName As String, ByVal functionName As String, ByRef arguments As Variant) As Variant
     If Not server Is Nothing Then
         On Error Resume Next
-        CredxlRun = server.CallUDF("credxl.udfs", formulaName, arguments)
+        CredxlRun = server.CallUDF(moduleName, functionName, arguments)
         If Err.Number = 0 Then Exit Function
         ' Python may have been ended since the last call. The DLL starts another if so.
         On Error GoTo 0
         Set server = Nothing
     End If
     Connect
-    CredxlRun = server.CallUDF("credxl.udfs", formulaName, arguments)
+    CredxlRun = server.CallUDF(moduleName, functionName, arguments)
 End Function
 
 Private Sub Connect()

@@ -7,10 +7,13 @@ from typing import Any
 import click
 
 from credxl._version import __version__
+from credxl.cli.new import new
 from credxl.errors import FileError, InputError
 
 _PATH = click.Path(path_type=Path, readable=False)
 _FOLDER = click.option("--dir", "folder", type=_PATH, help="The add-in's folder, instead of Excel's start-up folder.")
+
+_LIBREOFFICE = click.option("--libreoffice", is_flag=True, help="For LibreOffice Calc; --dir then names its profile.")
 
 
 class _Commands(click.Group):
@@ -34,6 +37,9 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
+main.add_command(new)
+
+
 @main.command()
 def demo() -> None:
     """Write a demo workbook here, calculate it, and print its results."""
@@ -48,7 +54,8 @@ def demo() -> None:
     "-o", "--output", type=_PATH, help="Where to write. Default: a new file BOOK-refreshed beside the workbook."
 )
 @click.option("--in-place", is_flag=True, help="Overwrite the workbook itself.")
-def refresh(book: Path, output: Path | None, in_place: bool) -> None:
+@click.option("--values-only", is_flag=True, help="Write a copy without formulas, by default BOOK-values.")
+def refresh(book: Path, output: Path | None, in_place: bool, values_only: bool) -> None:
     """Recalculate a workbook without Excel, and store the new values.
 
     Exit status: 0 if all is well, 1 if cells failed, 2 if nothing was written, 3 if some stored values were kept
@@ -56,13 +63,20 @@ def refresh(book: Path, output: Path | None, in_place: bool) -> None:
     """
     from credxl.cli.refresh import run_refresh
 
-    sys.exit(run_refresh(book, output, in_place))
+    sys.exit(run_refresh(book, output, in_place, values_only))
 
 
 @main.command()
 @_FOLDER
-def install(folder: Path | None) -> None:
+@_LIBREOFFICE
+def install(folder: Path | None, libreoffice: bool) -> None:
     """Build the Excel add-in for this Python, and install it."""
+    if libreoffice:
+        from credxl.hosts.calc import profile
+
+        profile.install(folder := folder or profile.usual_profile())
+        click.echo(f"Added credxl to {folder}. Start Calc and try =CRED_VERSION().")
+        return
     from credxl.hosts.excel import addin, environment
 
     path = addin.install(folder or environment.startup_folder(), environment.current_environment())
@@ -77,8 +91,15 @@ def install(folder: Path | None) -> None:
 
 @main.command()
 @_FOLDER
-def uninstall(folder: Path | None) -> None:
+@_LIBREOFFICE
+def uninstall(folder: Path | None, libreoffice: bool) -> None:
     """Remove the Excel add-in."""
+    if libreoffice:
+        from credxl.hosts.calc import profile
+
+        folder = folder or profile.usual_profile()
+        click.echo(f"Removed credxl from {folder}." if profile.uninstall(folder) else f"credxl is not in {folder}.")
+        return
     from credxl.hosts.excel import addin, environment
 
     folder = folder or environment.startup_folder()

@@ -5,15 +5,22 @@ from pathlib import Path
 import click
 
 from credxl.errors import FileError
-from credxl.hosts.engine.refresh import refresh
+from credxl.hosts.engine.refresh import Report, refresh
 from credxl.hosts.files import read_file, unused_name
 
 
-def run_refresh(book: Path, output: Path | None, in_place: bool) -> int:
+def run_refresh(book: Path, output: Path | None, in_place: bool, values_only: bool) -> int:
     """Refresh a workbook, report on it, and return the exit status."""
-    target = _choose_target(book, output, in_place)
-    report = refresh(book, target)
+    if values_only and in_place:
+        raise FileError("--values-only with --in-place would destroy the formulas. Write the copy to another file.")
+    target = _choose_target(book, output, in_place, "values" if values_only else "refreshed")
+    report = refresh(book, target, freeze=values_only)
     click.echo(f"Wrote {target}: {report.calculated:,} formulas calculated, {report.changed:,} values changed.")
+    return list_faults(report)
+
+
+def list_faults(report: Report) -> int:
+    """Prints the cells that need attention, and returns the exit status."""
     for heading, cells in (
         ("Failed", report.failed),
         (
@@ -29,7 +36,7 @@ def run_refresh(book: Path, output: Path | None, in_place: bool) -> int:
     return 1 if report.failed else 3 if report.kept or report.cut else 0
 
 
-def _choose_target(book: Path, output: Path | None, in_place: bool) -> Path:
+def _choose_target(book: Path, output: Path | None, in_place: bool, suffix: str) -> Path:
     if not book.is_file():
         read_file(book)  # says what is wrong with it
     same = output is not None and output.exists() and output.samefile(book)
@@ -37,4 +44,4 @@ def _choose_target(book: Path, output: Path | None, in_place: bool) -> Path:
         raise FileError("--in-place and --output name different files. Give only one of them.")
     if same and not in_place:
         raise FileError(f"{output} is the workbook itself. Add --in-place to overwrite it, or choose another name.")
-    return book if in_place else output or unused_name(book.with_stem(f"{book.stem}-refreshed"))
+    return book if in_place else output or unused_name(book.with_stem(f"{book.stem}-{suffix}"))

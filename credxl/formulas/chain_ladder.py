@@ -41,13 +41,20 @@ def _origin_percentiles(fit: reserving.Bootstrap) -> list[TableColumn]:
     return list(map(TableColumn, headings, fit.origin_percentiles.T, fit.percentiles))
 
 
+_DIAGONALS = Field(
+    "diagonals",
+    "scalar",
+    "How many are observed; one less is the previous valuation.",
+    lambda fit: fit.triangle.diagonals,
+)
+
 CHAIN_LADDER = Formula(
     name="CRED_CHAIN_LADDER",
     family=FAMILY,
     summary="Chain-ladder ultimates and reserves, with a choice of averages, exclusions, own factors and tails.",
     arguments=(TRIANGLE, FACTORS, SHOW, OPTIONS),
     options=FACTOR_OPTIONS,
-    fields=reserve_fields(TO_ULTIMATE, after=(*FACTOR_FIELDS, *RATIO_FIELDS)),
+    fields=reserve_fields(TO_ULTIMATE, after=(*FACTOR_FIELDS, *RATIO_FIELDS, _DIAGONALS)),
     run=on_triangle(reserving.chain_ladder),
     example=Example(
         (SMALL,),

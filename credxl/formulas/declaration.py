@@ -46,6 +46,7 @@ class Formula:
     single_cell: bool = False
     elementwise: bool = False  # its result has the shape of its arguments
     slow: bool = True  # too slow to run on every keystroke in the function wizard
+    long_form: str | None = None  # of a short form: the formula that has `show`
 
     @property
     def views(self) -> list[str]:
@@ -64,4 +65,6 @@ class Formula:
     def only(self, field: str, name: str, summary: str, example: Example, without: tuple[str, ...] = ()) -> "Formula":
         """A short form of this formula that returns one field, and lacks `show` and the arguments `without`."""
         arguments = tuple(item for item in self.arguments if item is not SHOW and item.name not in without)
-        return replace(self, name=name, summary=summary, example=example, arguments=arguments, shows=field)
+        return replace(
+            self, name=name, summary=summary, example=example, arguments=arguments, shows=field, long_form=self.name
+        )

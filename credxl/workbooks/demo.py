@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from credxl import samples
-from credxl.workbooks.writer import DARK, MIDDLE, Writer
+from credxl.workbooks.writer import DARK, MIDDLE, Writer, faultless
 
 # The sheet, the first row (from 0) and the number of rows of each table of results.
 PREMIUMS = ("Premiums", 5, 6)
@@ -16,7 +16,7 @@ def build_demo(path: Path) -> bytes:
     _premiums(writer)
     _reserves(writer)
     _notes(writer)
-    return writer.calculated(path)
+    return faultless(writer.finish(path), path)
 
 
 def _premiums(writer: Writer) -> None:

@@ -3,8 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from credxl.workbooks.demo import build_demo
-from tests.support import HACHEMEISTER_PREMIUMS, ROOT
+from tests.support import HACHEMEISTER_PREMIUMS
 from tests.support.books import parts, stored
 
 
@@ -23,18 +22,3 @@ def test_demo_leaves_an_earlier_one_alone(credxl):
     Path("credxl-demo.xlsx").write_text("edited")
     assert "credxl-demo-2.xlsx" in credxl("demo").stdout
     assert Path("credxl-demo.xlsx").read_text() == "edited"
-
-
-def test_the_shipped_workbook_is_current():
-    """If not, run credxl demo and move the result to workbook/."""
-    path = ROOT / "workbook" / "credxl-demo.xlsx"
-
-    def comparable(content):
-        # The last digits of a double differ between processors.
-        rounded = {
-            name: re.sub(rb"<v>(-?\d+\.\d+)</v>", lambda match: b"%.8g" % float(match[1]), part)
-            for name, part in parts(content).items()
-        }
-        return {name: part for name, part in rounded.items() if name.startswith(("xl/worksheets/", "xl/sharedStrings"))}
-
-    assert comparable(path.read_bytes()) == comparable(build_demo(path))

@@ -11,6 +11,7 @@ import datetime
 import importlib
 import re
 import sys
+from pathlib import Path
 from unittest import mock
 
 import xlwings
@@ -74,7 +75,7 @@ def xlwings_as_on_windows():
     finally:
         server.loop.close()
         xlwings.engines.engines.remove(engine)
-        for name in (*stubs, "credxl.udfs", *(f"xlwings.{name}" for name in _XLWINGS_MODULES)):
+        for name in (*stubs, "credxl.udfs", "credxl.ribbon", *(f"xlwings.{name}" for name in _XLWINGS_MODULES)):
             sys.modules.pop(name, None)
 
 
@@ -126,7 +127,7 @@ class Server(VBAObject):
 class Dll(VBAObject):
     def __init__(self, com_server):
         self.com_server, self.present, self.working = com_server, True, True
-        self.loaded, self.commands, self.server = [], [], None
+        self.loaded, self.commands, self.server, self.environment = [], [], None, {}
 
     @method
     def Load(self, path):
@@ -138,6 +139,18 @@ class Dll(VBAObject):
         self.commands.append(command)
         self.server = Server(self.com_server)
         return self.working
+
+    @method
+    def FileDir(self, path):
+        return Path(path).name if Path(path).exists() else ""
+
+    @method
+    def FileKill(self, path):
+        Path(path).unlink()
+
+    @method
+    def FileEnviron(self, name):
+        return self.environment[name]
 
     @member
     def Server(self):
@@ -177,6 +190,8 @@ class Excel:
         )
         for name, source in modules.items():
             if name.startswith("Credxl"):
+                # The interpreter has no file system, so those three words go to the stand-in as well.
+                source = re.sub(r"\b(Dir|Kill|Environ)\$?(?=[( ])", r"dll.File\1", source)
                 self.app.add_module(re.sub(r".*Declare PtrSafe.*", "", source), name=name)
         self.app.add_module(_DLL, name="Dll")
         self.app.interpreter.run("UseDll", [self.dll])

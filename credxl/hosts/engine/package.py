@@ -83,7 +83,8 @@ class Package:
 
     def remove(self, owner: str, kind: str) -> None:
         for identifier, part in self.related(owner, kind).items():
-            self.parts.pop(self.find(part) or part, None)
+            for gone in (part, _relationships_of(part)):
+                self.parts.pop(self.find(gone) or gone, None)
             for name, attribute, value in (
                 (_relationships_of(owner), "Id", identifier),
                 (_CONTENT_TYPES, "PartName", f"/{part}"),

@@ -7,6 +7,7 @@ from credxl.errors import CellError, FileError
 from credxl.hosts import files
 from credxl.hosts.engine.book import Book, FormulaCell
 from credxl.hosts.engine.calculation import Calculation, Results
+from credxl.hosts.engine.freezing import values_only
 from credxl.hosts.engine.package import Package
 from credxl.hosts.engine.patching import can_add_spills, store_results
 
@@ -56,8 +57,8 @@ def _is_intended(cell: FormulaCell, error: CellError, position: tuple[int, int])
     return error.code in ("#N/A", "#DIV/0!") and cell.sheet.stored.get(position) == error
 
 
-def refresh(source: Path, target: Path) -> Report:
-    """Recalculate `source` into `target`, which may be the same file."""
+def refresh(source: Path, target: Path, freeze: bool = False) -> Report:
+    """Recalculate `source` into `target`, which may be the same file. `freeze` leaves out the formulas."""
     content = files.read_file(source)
     if target.suffix.lower() != source.suffix.lower():
         raise FileError(f"{target} must end in {source.suffix}, like the workbook, or Excel will not open it.")
@@ -66,5 +67,5 @@ def refresh(source: Path, target: Path) -> Report:
     refreshed, report = recalculate(content, source)
     if in_place and files.read_file(source) != content:
         raise FileError(f"{source} was saved by someone else during the refresh, and is left as it is. Try again.")
-    files.write_file(target, refreshed)
+    files.write_file(target, values_only(refreshed, source) if freeze else refreshed)
     return report

@@ -3,14 +3,17 @@
 import tempfile
 from pathlib import Path
 
+from lxml import etree
 from pyopenvba import ExcelFile
 
 from credxl.errors import FileError
+from credxl.hosts.engine.package import Package, sibling_tag
 from credxl.hosts.excel.environment import Environment
-from credxl.hosts.excel.modules import vba_modules
+from credxl.hosts.excel.modules import WRITTEN, vba_modules
 from credxl.hosts.files import write_file
 
 FILE_NAME = "credxl.xlam"
+_RIBBON = "http://schemas.microsoft.com/office/2007/relationships/ui/extensibility"
 
 
 def build_addin(environment: Environment) -> bytes:
@@ -22,7 +25,16 @@ def build_addin(environment: Environment) -> bytes:
                 project.add_module(name, source.replace("\n", "\r\n"))
             project.delete_module("Module1")
             book.save()
-        return path.read_bytes()
+        return _with_ribbon(Package(path.read_bytes(), path))
+
+
+def _with_ribbon(package: Package) -> bytes:
+    part, relationships = "customUI/customUI14.xml", package.xml("_rels/.rels")
+    package.store(part, etree.fromstring((WRITTEN / "ribbon.xml").read_bytes()))
+    link = {"Id": "rIdCredxlRibbon", "Type": _RIBBON, "Target": part}
+    etree.SubElement(relationships, sibling_tag(relationships, "Relationship"), link)
+    package.store("_rels/.rels", relationships)
+    return package.to_bytes()
 
 
 def read_modules(path: Path) -> dict[str, str]:

@@ -16,13 +16,13 @@ from credxl.hosts.sheet import category
 SETTINGS = "CredxlSettings"
 _RECORD = "' built for:"
 _PACKAGE = Path(__file__).parents[2]
+# A wheel carries vba/ inside the package, and a checkout has it alongside.
+WRITTEN = _PACKAGE / "vba" if (_PACKAGE / "vba").is_dir() else _PACKAGE.parent / "vba"
 
 
 def vba_modules(environment: Environment) -> dict[str, str]:
     """Each module's source, by name."""
-    # A wheel carries vba/ inside the package, and a checkout has it alongside.
-    folder = _PACKAGE / "vba" if (_PACKAGE / "vba").is_dir() else _PACKAGE.parent / "vba"
-    written = {path.stem: path.read_text(encoding="ascii") for path in sorted(folder.glob("*.bas"))}
+    written = {path.stem: path.read_text(encoding="ascii") for path in sorted(WRITTEN.glob("*.bas"))}
     generated = {
         "CredxlFormulas": [line for formula in FORMULAS.values() for line in _wrapper(formula)],
         "CredxlHelp": _help(FORMULAS.values()),

@@ -1,0 +1,126 @@
+"""`credxl new`."""
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from credxl.errors import FileError
+
+if TYPE_CHECKING:
+    from credxl.files.tables import Table
+
+_OUTPUT = click.option(
+    "-o", "--output", required=True, type=click.Path(path_type=Path, readable=False), help="The new .xlsx file."
+)
+_DECIMAL = click.option(
+    "--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, where the data does not show it."
+)
+_ENCODING = click.option(
+    "--encoding", help="Of a text file that is neither Unicode nor Western European, such as cp1250."
+)
+
+
+@click.group()
+def new() -> None:
+    """Build a workbook around your data.
+
+    A file may be followed by a part of it: book.xlsx#Sheet, book.xlsx#Sheet!A1:K11, book.xlsx#name or
+    data.csv#Column+Column.
+    """
+
+
+def _reader(decimal: str | None, encoding: str | None) -> "Callable[[str], Table]":
+    from credxl.files.tables import read_table
+
+    return lambda source: read_table(
+        source, decimal={"point": ".", "comma": ",", None: None}[decimal], encoding=encoding
+    )
+
+
+def _write(output: Path, build: Callable[[Path], Any], notes: Sequence[str] = ()) -> None:
+    from credxl.cli.refresh import list_faults
+    from credxl.hosts.files import check_writable, write_file
+
+    if output.suffix.lower() != ".xlsx":
+        raise FileError(f"{output} must end in .xlsx. Choose another name.")
+    check_writable(output)
+    if output.exists():
+        raise FileError(f"{output} exists, and may hold your selections. Choose another name, or delete it first.")
+    content, report = build(output)
+    write_file(output, content)
+    click.echo("\n".join([*notes, f"Wrote {output}."]))
+    # What only passes on a failure would bury its reason.
+    reasons = {reason: cell for cell, reason in reversed(report.failed.items()) if not reason.startswith("gives #")}
+    causes = {cell: reason for reason, cell in reversed(reasons.items())}
+    sys.exit(list_faults(replace(report, failed=causes or report.failed)))
+
+
+@new.command()
+@click.argument("data")
+@_OUTPUT
+@click.option("--premiums", help="A file with a premium for each origin. Otherwise a column headed Premium is used.")
+@click.option("--options", help='How to read DATA, as for the formulas: "incremental=TRUE; valuation=2025".')
+@_DECIMAL
+@_ENCODING
+def reserves(
+    data: str, output: Path, premiums: str | None, options: str | None, decimal: str | None, encoding: str | None
+) -> None:
+    """A reserve review. DATA is a triangle, or a listing of origin, development and amount."""
+    from credxl.workbooks.reserves import build_reserves
+    from credxl.workbooks.sources import reserve_data
+
+    read = _reader(decimal, encoding)
+    found = reserve_data(read(data), read(premiums) if premiums else None, options)
+    _write(output, lambda path: build_reserves(replace(found, source=f"From {Path(data).name}."), path), found.notes)
+
+
+@new.command()
+@click.argument("data")
+@_OUTPUT
+@click.option("--weights", help="For a grid: a file with the weights.")
+@click.option(
+    "--columns", help="For a long table: the headings of any groups, the risk, period, value and weight, with commas."
+)
+@click.option("--amounts/--ratios", default=None, help="Whether the values are losses, to be divided by the weights.")
+@click.option("--losses", help="A file with a column of individual losses, for a loss model.")
+@_DECIMAL
+@_ENCODING
+def pricing(
+    data: str,
+    output: Path,
+    weights: str | None,
+    columns: str | None,
+    amounts: bool | None,
+    losses: str | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> None:
+    """Credibility premiums. DATA is a long table with a header, or a grid with a row for each risk."""
+    from credxl.files.tables import without_margins
+    from credxl.losses.observations import read_column
+    from credxl.workbooks.pricing import build_pricing
+    from credxl.workbooks.sources import pricing_data
+
+    read = _reader(decimal, encoding)
+    found = replace(
+        pricing_data(read(data), read(weights) if weights else None, columns, amounts),
+        source=f"From {Path(data).name}.",
+    )
+    if losses:
+        block = read_column(without_margins(read(losses)), "losses")
+        block.refuse(block.filled & ~block.numeric)
+        found = replace(found, losses=block.values[block.numeric].tolist())
+    _write(output, lambda path: build_pricing(found, path), found.notes)
+
+
+@new.command("self-test")
+@_OUTPUT
+def self_test(output: Path) -> None:
+    """Every formula's example beside its expected value, under one PASS or FAIL."""
+    from credxl.workbooks.tour import build_tour
+
+    _write(output, build_tour)

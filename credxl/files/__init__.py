@@ -1,0 +1,1 @@
+"""Reading users' data files into rows of cell values."""

@@ -1,0 +1,62 @@
+"""The ready-made workbooks. `python -m credxl.workbooks.examples workbook` writes them to that folder."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from credxl import samples
+from credxl.hosts.files import write_file
+from credxl.workbooks.demo import build_demo
+from credxl.workbooks.pricing import build_pricing
+from credxl.workbooks.reserves import build_reserves
+from credxl.workbooks.sources import PricingData, ReserveData
+from credxl.workbooks.tour import build_tour
+from credxl.workbooks.writer import faultless
+
+
+def example_reserves() -> ReserveData:
+    return ReserveData(
+        origins=range(2016, 2026),
+        ages=range(12, 121, 12),
+        amounts=[[*row, *[np.nan] * (10 - len(row))] for row in samples.TAYLOR_ASHE],
+        premiums=range(6_000_000, 8_500_000, 250_000),
+        settings={"discount": 0.03},
+        source="Paid claims from Taylor and Ashe (1983). The years and premiums are invented.",
+    )
+
+
+def example_pricing() -> PricingData:
+    # numpy promises the same numbers from a seed only for its older generator.
+    random = np.random.RandomState(5)
+    regions, vehicles = (
+        {"North": -0.09, "East": 0.1, "South": 0.03, "West": -0.03},
+        {"Car": -0.06, "Van": 0.02, "Lorry": 0.12},
+    )
+    cells = [(region, vehicle) for region in regions for vehicle in vehicles]
+    weights = np.round(random.lognormal(4.6, 0.9, (len(cells), 1)) * 1.04 ** np.arange(6))
+    means = np.array([[0.68 + regions[region] + vehicles[vehicle]] for region, vehicle in cells])
+    trends = random.normal(0.008, 0.015, means.shape) * np.arange(-2.5, 3)
+    ratios = means + trends + random.normal(0, 1.7, weights.shape) / np.sqrt(weights)
+    return PricingData(
+        risks=[f"{region} {vehicle.lower()}" for region, vehicle in cells],
+        periods=range(2020, 2026),
+        values=ratios.round(3).tolist(),
+        weights=weights.tolist(),
+        groups={"Region": [region for region, _ in cells], "Vehicle": [vehicle for _, vehicle in cells]},
+        losses=random.lognormal(7.6, 1.1, 150).round().tolist(),
+        source="Simulated loss ratios of an invented motor portfolio.",
+    )
+
+
+EXAMPLES: dict[str, Callable[[Path], bytes]] = {
+    "credxl-demo.xlsx": build_demo,
+    "reserve-review.xlsx": lambda path: faultless(build_reserves(example_reserves(), path), path),
+    "pricing.xlsx": lambda path: faultless(build_pricing(example_pricing(), path), path),
+    "self-test.xlsx": lambda path: faultless(build_tour(path), path),
+}
+
+if __name__ == "__main__":
+    for name, build in EXAMPLES.items():
+        write_file(target := Path(sys.argv[1], name), build(target))

@@ -1,0 +1,92 @@
+"""A file as people save it must read like a clean one."""
+
+import datetime
+
+import pytest
+
+from credxl import CellError
+from credxl.errors import FileError
+from credxl.files.numerals import readings
+from credxl.files.tables import read_table
+from tests.support.books import Draft
+from tests.support.calc import make_profile, needs_calc, saved_by_calc
+
+CLEAN = [["Année", "Paid"], [2021, 1234.5], [2022, -1289], ["Total", None]]
+
+
+def read(tmp_path, content, part="", **options):
+    path = tmp_path / "data"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_table(f"{path}{part}", **options)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Année,Paid\n2021,1234.5\n2022,-1289\nTotal,",
+        'Année , Paid\n2021,"$1,234.50"\n2022,"(1,289)"\nTotal\n',
+        "Année;Paid\n2021;1.234,5 €\n2022;1.289-\nTotal;\n",
+        "Année\tPaid\n2021\t1\xa0234,5\n2022\t-1 289\nTotal\t\n",
+        "sep=|\nAnnée|Paid\n2021|1'234.5\n2022|-1.289E+03\nTotal|\n",
+    ],
+)
+def test_dialects(tmp_path, text, ending, encoding):
+    assert read(tmp_path, text.replace("\n", ending).encode(encoding)) == CLEAN
+
+
+@pytest.mark.parametrize(
+    "text", ["007", "2020-08", "31.12.2020", "1,2,3", "12345678901234567", "1E5", "(5", "--5", "-", "12 months"]
+)
+def test_text_stays_text(text):
+    assert readings(text) == {}
+
+
+def test_percentages_and_one_column_of_decimal_commas(tmp_path):
+    assert read(tmp_path, "Ratio\n65%\n0,5\n1,25\n") == [["Ratio"], [0.65], [0.5], [1.25]]
+
+
+def test_an_ambiguous_number_is_asked_about(tmp_path):
+    with pytest.raises(FileError, match=r'row 2, column 2 is "1\.234".*--decimal'):
+        read(tmp_path, "a;b\n1;1.234\n")
+    assert read(tmp_path, "a;b\n1;1.234\n", decimal=",")[1] == [1, 1234]
+
+
+def test_columns_by_heading(tmp_path):
+    assert read(tmp_path, "Title\nA,B ,C\n1,2,#N/A\n", "#c+b")[1:] == [["C", "B"], [CellError("#N/A"), 2]]
+    with pytest.raises(FileError, match="Did you mean Paid"):
+        read(tmp_path, "Year,Paid\n1,2\n", "#Payd")
+
+
+def workbook():
+    draft = Draft().cells("B2", CLEAN).formula("C5", "=1/0", "#DIV/0!")
+    draft.sheet.write_datetime("B6", datetime.date(2020, 2, 29), draft.book.add_format({"num_format": "dd/mm/yyyy"}))
+    draft.book.define_name("paid", "=Data!$B$2:$C$4")
+    return draft.cells("A1", [["note"]], draft.book.add_worksheet("Read me")).bytes()
+
+
+def test_parts_of_a_workbook(tmp_path):
+    assert read(tmp_path, workbook(), "#paid") == read(tmp_path, workbook(), "#data!B2:C4") == CLEAN[:3]
+    assert read(tmp_path, workbook(), "#Data")[4:] == [
+        [None, "Total", CellError("#DIV/0!")],
+        [None, datetime.date(2020, 2, 29), None],
+    ]
+    with pytest.raises(FileError, match="Data or Read me"):
+        read(tmp_path, workbook())
+
+
+@needs_calc
+@pytest.mark.parametrize("form", ["xls", "ods"])
+def test_formats_whose_error_cells_would_read_as_blanks_are_refused(tmp_path, form):
+    content = saved_by_calc(make_profile(tmp_path / "profile"), workbook(), tmp_path, form)
+    with pytest.raises(FileError, match=r"as \.xlsx"):
+        read(tmp_path, content, "#Data")
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"\n\n", b"PK\x03\x04 cut short", b"\x89PNG\r\n\0\0\0\r" + bytes(range(256)), b'a,"b\n1,2\n']
+)
+def test_files_without_readable_data(tmp_path, content):
+    with pytest.raises(FileError, match="data"):
+        read(tmp_path, content)

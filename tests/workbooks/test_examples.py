@@ -1,0 +1,126 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from credxl import samples
+from credxl.hosts.engine.refresh import recalculate
+from credxl.workbooks.examples import EXAMPLES, example_pricing
+from tests.support import ROOT, labelled, numbers
+from tests.support.books import assert_same_values, parts, stored, typed_in
+
+
+def shipped(name):
+    return (ROOT / "workbook" / name).read_bytes()
+
+
+def refreshed(name, entries):
+    content, report = recalculate(typed_in(shipped(name), entries), Path(name))
+    assert not report.kept and not report.cut
+    return content, report
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_shipped_workbook_is_current(name):
+    """If not, run python -m credxl.workbooks.examples workbook."""
+
+    def design(content):
+        kept = ("xl/worksheets/", "xl/sharedStrings", "xl/charts/", "xl/styles", "xl/workbook.xml")
+        return {
+            part: re.sub(rb"<v>[^<]*</v>", b"", text) for part, text in parts(content).items() if part.startswith(kept)
+        }
+
+    built = EXAMPLES[name](Path(name))
+    assert design(shipped(name)) == design(built)
+    assert_same_values(built, shipped(name), 1e-6)
+
+
+def test_the_reserve_review_gives_the_published_figures():
+    content = shipped("reserve-review.xlsx")
+    assert [round(stored(content, cell, "Summary")) for cell in ("C6", "C9", "I10")] == [
+        18_680_856,
+        2_447_095,
+        18_680_856,
+    ]
+    assert stored(content, "A3", "Summary").startswith("All checks pass")
+
+
+def test_rolling_the_reserve_review_forward_a_year():
+    rows = [[*row, round(row[-1] * (1 + 2.4 / len(row) ** 2))] for row in samples.TAYLOR_ASHE] + [[400_000]]
+    entries = {f"Triangle!{'ABCDEFGHIJKL'[len(row)]}{5 + place}": row[-1] for place, row in enumerate(rows)}
+    entries |= {"Triangle!L4": 132, "Triangle!A15": 2026, "Methods!B16": 8_500_000, "Methods!C16": 0.7}
+    content, report = refreshed(
+        "reserve-review.xlsx", entries | {"Methods!D16": "Bornhuetter-Ferguson", "Methods!D15": "De Vylder"}
+    )
+    assert not report.failed
+
+    triangle, premiums = (
+        labelled(rows, range(2016, 2027), range(12, 133, 12)),
+        [list(range(6_000_000, 8_750_000, 250_000))],
+    )
+    by_chain_ladder, by_de_vylder = (
+        numbers("CRED_CL_RESERVE", triangle),
+        numbers("CRED_DEVYLDER_RESERVE", triangle, premiums),
+    )
+    selected = [*by_chain_ladder[:9], by_de_vylder[9], numbers("CRED_BF", triangle, premiums, 0.7, None, "reserve")[10]]
+    assert stored(content, "K6:K16", "Methods") == pytest.approx(selected)
+    assert stored(content, "A3", "Summary").startswith("All checks pass")
+    assert stored(content, "A13:A24", "Summary") == ["Earlier", *range(2017, 2027), "Total"]
+    assert stored(content, "F13:F24", "Summary") == pytest.approx([*selected, sum(selected)])
+    assert stored(content, "C9", "Summary") == pytest.approx(numbers("CRED_MACK", triangle, "total_se")[0])
+    paid = sum(row[-1] for row in rows) - sum(row[-1] for row in samples.TAYLOR_ASHE)
+    movement = stored(content, "I6:I10", "Summary")
+    assert [movement[0], movement[1], movement[4]] == pytest.approx([18_680_855.61, -paid, sum(by_chain_ladder)])
+    assert stored(content, "H24", "Summary") == sum(row[-1] - row[-2] for row in rows[1:-1])
+    assert stored(content, "B6:B15", "Cash flows") == pytest.approx(
+        numbers("CRED_CHAIN_LADDER", triangle, None, "cash_flows")
+    )
+    assert stored(content, "A6:B11", "Workings")[-2:] == [2026, 400_000]
+
+
+def test_own_factors_and_settings_reach_the_results():
+    content, _ = refreshed("reserve-review.xlsx", {"Factors!B12": 3, "Settings!B12": 1.05, "Settings!B10": "simple"})
+    expected = numbers(
+        "CRED_CHAIN_LADDER",
+        labelled(samples.TAYLOR_ASHE),
+        [[3, *[None] * 8]],
+        "total_reserve",
+        "tail=1.05; average=simple",
+    )
+    assert [stored(content, "C6", "Summary")] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("entries", "words"),
+    [
+        ({"Triangle!C6": "oops"}, "a result failed"),
+        ({"Methods!D9": "Guess"}, "a result failed"),
+        ({"Methods!B9": -1}, "a result failed"),
+    ],
+)
+def test_a_fault_shows_on_the_summary(entries, words):
+    content, _ = recalculate(typed_in(shipped("reserve-review.xlsx"), entries), Path("book.xlsx"))
+    assert words in stored(content, "A3", "Summary")
+    assert "#" in str(stored(content, "D24" if "Methods!B9" in entries else "C6", "Summary"))
+
+
+def test_pricing_with_one_more_risk():
+    data = example_pricing()
+    entries = {"Experience!A17": "West", "Experience!B17": "Bus", "Experience!C17": "West bus", "Experience!I17": 1.4}
+    content, report = refreshed("pricing.xlsx", entries | {"Weights!A17": "West bus", "Weights!G17": 30})
+    ratios, weights = [*data.values, [*[None] * 5, 1.4]], [*data.weights, [*[None] * 5, 30]]
+    assert not report.failed
+    assert stored(content, "E10:E22", "Premiums") == pytest.approx(numbers("CRED_BS_PREMIUM", ratios, weights))
+    assert stored(content, "B11", "Bounds") == pytest.approx(
+        numbers("CRED_BS_BOUNDS", ratios, weights, 0.1, None, "lower")[0]
+    )
+    assert np.all(np.diff(stored(content, "B11:B20", "Loss model")) > 0)
+
+
+def test_the_self_test_can_fail():
+    assert stored(shipped("self-test.xlsx"), "A4", "Self-test") == "PASS"
+    for entry in (1.5, "oops"):
+        content, _ = recalculate(typed_in(shipped("self-test.xlsx"), {"Credibility!A8": entry}), Path("book.xlsx"))
+        assert stored(content, "A4", "Self-test") == "FAIL"
+        assert stored(content, "B7:B8", "Self-test") == ["FAIL", "PASS"]
