@@ -8,6 +8,7 @@ import click
 
 from credxl._version import __version__
 from credxl.cli.new import new
+from credxl.cli.reading import DECIMAL, ENCODING
 from credxl.errors import FileError, InputError
 
 _PATH = click.Path(path_type=Path, readable=False)
@@ -46,6 +47,25 @@ def demo() -> None:
     from credxl.cli.demo import run_demo
 
     run_demo(Path("credxl-demo.xlsx"))
+
+
+@main.command(context_settings={"ignore_unknown_options": True})  # so that -5 is an argument
+@click.argument("name")
+@click.argument("arguments", nargs=-1)
+@click.option("--show", help="A field, or table, summary or notes.")
+@click.option("--options", help='As in a sheet: "average=simple; last_n=5".')
+@click.option("-o", "--output", type=_PATH, help="A .csv, .xlsx or .json file to write.")
+@DECIMAL
+@ENCODING
+def run(name: str, arguments: tuple[str, ...], **flags: Any) -> None:
+    """Calculate one formula, such as CRED_MACK or just mack.
+
+    An argument is a number, text, - to skip it, {1,2;3,4}, a file, data.csv#Column+Column, book.xlsx#Sheet!A1:K11 or
+    book.xlsx#name. Exit status: 0 if all is well, 1 if the result holds errors, 2 if there is none.
+    """
+    from credxl.cli.run import run_formula
+
+    sys.exit(run_formula(name, arguments, **flags))
 
 
 @main.command()

@@ -4,23 +4,16 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+from credxl.cli.progress import progress
+from credxl.cli.reading import DECIMAL, ENCODING
 from credxl.errors import FileError
-
-if TYPE_CHECKING:
-    from credxl.files.tables import Table
 
 _OUTPUT = click.option(
     "-o", "--output", required=True, type=click.Path(path_type=Path, readable=False), help="The new .xlsx file."
-)
-_DECIMAL = click.option(
-    "--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark, where the data does not show it."
-)
-_ENCODING = click.option(
-    "--encoding", help="Of a text file that is neither Unicode nor Western European, such as cp1250."
 )
 
 
@@ -33,14 +26,6 @@ def new() -> None:
     """
 
 
-def _reader(decimal: str | None, encoding: str | None) -> "Callable[[str], Table]":
-    from credxl.files.tables import read_table
-
-    return lambda source: read_table(
-        source, decimal={"point": ".", "comma": ",", None: None}[decimal], encoding=encoding
-    )
-
-
 def _write(output: Path, build: Callable[[Path], Any], notes: Sequence[str] = ()) -> None:
     from credxl.cli.refresh import list_faults
     from credxl.hosts.files import check_writable, write_file
@@ -50,7 +35,9 @@ def _write(output: Path, build: Callable[[Path], Any], notes: Sequence[str] = ()
     check_writable(output)
     if output.exists():
         raise FileError(f"{output} exists, and may hold your selections. Choose another name, or delete it first.")
-    content, report = build(output)
+    with progress() as stage:
+        stage(f"Calculating {output.name}")
+        content, report = build(output)
     write_file(output, content)
     click.echo("\n".join([*notes, f"Wrote {output}."]))
     # What only passes on a failure would bury its reason.
@@ -64,16 +51,17 @@ def _write(output: Path, build: Callable[[Path], Any], notes: Sequence[str] = ()
 @_OUTPUT
 @click.option("--premiums", help="A file with a premium for each origin. Otherwise a column headed Premium is used.")
 @click.option("--options", help='How to read DATA, as for the formulas: "incremental=TRUE; valuation=2025".')
-@_DECIMAL
-@_ENCODING
+@DECIMAL
+@ENCODING
 def reserves(
     data: str, output: Path, premiums: str | None, options: str | None, decimal: str | None, encoding: str | None
 ) -> None:
     """A reserve review. DATA is a triangle, or a listing of origin, development and amount."""
+    from credxl.files.tables import Reader
     from credxl.workbooks.reserves import build_reserves
     from credxl.workbooks.sources import reserve_data
 
-    read = _reader(decimal, encoding)
+    read = Reader(decimal, encoding).rows
     found = reserve_data(read(data), read(premiums) if premiums else None, options)
     _write(output, lambda path: build_reserves(replace(found, source=f"From {Path(data).name}."), path), found.notes)
 
@@ -87,8 +75,8 @@ def reserves(
 )
 @click.option("--amounts/--ratios", default=None, help="Whether the values are losses, to be divided by the weights.")
 @click.option("--losses", help="A file with a column of individual losses, for a loss model.")
-@_DECIMAL
-@_ENCODING
+@DECIMAL
+@ENCODING
 def pricing(
     data: str,
     output: Path,
@@ -100,12 +88,12 @@ def pricing(
     encoding: str | None,
 ) -> None:
     """Credibility premiums. DATA is a long table with a header, or a grid with a row for each risk."""
-    from credxl.files.tables import without_margins
+    from credxl.files.tables import Reader, without_margins
     from credxl.losses.observations import read_column
     from credxl.workbooks.pricing import build_pricing
     from credxl.workbooks.sources import pricing_data
 
-    read = _reader(decimal, encoding)
+    read = Reader(decimal, encoding).rows
     found = replace(
         pricing_data(read(data), read(weights) if weights else None, columns, amounts),
         source=f"From {Path(data).name}.",

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from credxl.cli.progress import progress
 from credxl.errors import FileError
 from credxl.hosts.engine.refresh import Report, refresh
 from credxl.hosts.files import read_file, unused_name
@@ -14,7 +15,9 @@ def run_refresh(book: Path, output: Path | None, in_place: bool, values_only: bo
     if values_only and in_place:
         raise FileError("--values-only with --in-place would destroy the formulas. Write the copy to another file.")
     target = _choose_target(book, output, in_place, "values" if values_only else "refreshed")
-    report = refresh(book, target, freeze=values_only)
+    with progress() as stage:
+        stage(f"Calculating {book.name}")
+        report = refresh(book, target, freeze=values_only)
     click.echo(f"Wrote {target}: {report.calculated:,} formulas calculated, {report.changed:,} values changed.")
     return list_faults(report)
 

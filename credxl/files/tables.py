@@ -1,73 +1,102 @@
 """A data file, or a part of it, as a rectangle of cell values."""
 
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import Any
 
-from credxl.errors import CellError, FileError
+import numpy as np
+from numpy.typing import NDArray
+
+from credxl.errors import FileError
 from credxl.files import delimited, sheets
-from credxl.files.numerals import Numerals
+from credxl.files.columns import TextColumn
 from credxl.hosts.files import read_file
-from credxl.inputs.entries import ERROR_CODES, as_text, quote
+from credxl.inputs.block import MOST_CELLS
+from credxl.inputs.entries import as_text
 from credxl.inputs.labels import label_key
 from credxl.inputs.settings import suggest
 
 Table = list[list[Any]]
-_MOST_TITLE_ROWS = 20
+_MOST_TITLE_ROWS, _ROWS_AT_ONCE = 20, 20_000
 
 
-def read_table(source: str, *, decimal: str | None = None, encoding: str | None = None) -> Table:
-    """`source` is a file, maybe followed by # and a sheet, range or name, or for a text file by Column+Column."""
-    name, place = (source, "") if Path(source).exists() or "#" not in source else source.rsplit("#", 1)
-    path = Path(name)
-    content, usual = read_file(path), None
-    rows: Table
-    if sheets.is_workbook(content):
-        rows, place = sheets.read_sheet(content, path, place), ""
-    else:
-        rows, separator = delimited.split(delimited.decode(content, path, encoding), path)
-        usual = "." if separator == "," else None
-    width = max(map(len, rows), default=0)
-    columns = [list(column) for column in zip(*([*row, *[None] * (width - len(row))] for row in rows), strict=True)]
-    numerals = [Numerals.of(column) for column in columns]
-    marks = set().union(*(found.marks for found in numerals))
-    whole = _only(marks) if marks else usual
-    chosen = choose_columns(rows, place.split("+"), path) if place else range(width)
-    converted = [
-        _convert(columns[at], numerals[at], decimal or _only(numerals[at].marks) or whole, path, at) for at in chosen
-    ]
-    table = [list(row) for row in zip(*converted, strict=True)]
-    if not any(cell is not None for row in table for cell in row):
-        raise FileError(f"{source} holds no data. Check the file, and the sheet or range.")
-    return table
+class Reader:
+    """A source is a file, maybe followed by # and a sheet, range or name, or for a text file by Column+Column."""
+
+    def __init__(
+        self, decimal: str | None = None, encoding: str | None = None, progress: Callable[[str], None] | None = None
+    ) -> None:
+        self.decimal, self.encoding, self.progress = decimal, encoding, progress
+        self._read: dict[tuple[Path, str], list[TextColumn]] = {}
+
+    def rows(self, source: str) -> Table:
+        return list(self.cells(source).tolist())
+
+    def cells(self, source: str) -> NDArray[np.object_]:
+        """An array, since millions of rows as lists would take several times the memory."""
+        path, place = split_source(source)
+        if (path, "") not in self._read and (path, place) not in self._read:
+            self._load(path, place)
+        columns = self._read.get((path, place)) or self._read[path, ""]
+        marks, top, chosen = set().union(*(column.marks for column in columns)), 0, columns
+        if (path, place) not in self._read:
+            head = [list(row) for row in zip(*(column.head(_MOST_TITLE_ROWS) for column in columns), strict=True)]
+            top, places = choose_columns(head, place.split("+"), path)
+            chosen = [columns[at] for at in places]
+        if not any(column.filled for column in chosen):
+            raise FileError(f"{source} holds no data. Check the file, and the sheet or range.")
+        return np.column_stack([column.values(self.decimal, marks)[top:] for column in chosen])
+
+    def _load(self, path: Path, place: str) -> None:
+        content, usual = read_file(path), None
+        rows: Iterable[Sequence[Any]]
+        if sheets.is_workbook(content):
+            rows = sheets.read_sheet(content, path, place)
+        else:
+            (rows, separator), place = delimited.split(content, path, self.encoding), ""
+            usual = "." if separator == "," else None
+        columns: list[TextColumn] = []
+        count, remaining = 0, iter(rows)
+        while batch := list(islice(remaining, _ROWS_AT_ONCE)):
+            width = max(len(columns), *map(len, batch))
+            if (count + len(batch)) * width > MOST_CELLS:
+                raise FileError(
+                    f"{path} has more than {MOST_CELLS:,} cells, which is the limit. Split it, or drop columns."
+                )
+            columns += [TextColumn(path, at, count, usual) for at in range(len(columns), width)]
+            lines = chain(zip_longest(*batch), [(None,) * len(batch)] * width)
+            for column, cells in zip(columns, lines, strict=False):
+                column.extend(cells)
+            count += len(batch)
+            if self.progress:
+                self.progress(f"Reading {path.name}: {count:,} rows")
+        if not columns:
+            raise FileError(f"{path} holds no data. Check the file, and the sheet or range.")
+        self._read[path, place] = columns
 
 
-def _only(marks: set[str]) -> str | None:
-    return min(marks) if len(marks) == 1 else None
+def split_source(source: str) -> tuple[Path, str]:
+    name, place = (source, "") if "#" not in source or is_file(source) else source.rsplit("#", 1)
+    return Path(name), place
 
 
-def _convert(column: list[Any], numerals: Numerals, mark: str | None, path: Path, place: int) -> list[Any]:
-    numbers, doubtful = numerals.under(mark)
-    for row, cell in enumerate(column if doubtful else (), start=1):
-        if isinstance(cell, str) and cell in doubtful:
-            problem = "is open to two readings" if mark is None else f'does not have the decimal mark "{mark}"'
-            raise FileError(
-                f"{path}: row {row}, column {place + 1} is {quote(cell)}, which {problem}. "
-                "Say which mark the file uses with --decimal point or --decimal comma, or correct the cell."
-            )
-    meanings: dict[str, object] = {text: text.strip() or None for text in numerals.found}
-    meanings |= {code: CellError(code) for code in ERROR_CODES} | numbers
-    return [meanings[cell] if isinstance(cell, str) else cell for cell in column]
+def is_file(name: str | Path) -> bool:
+    try:
+        return Path(name).is_file()
+    except OSError:  # text that is too long for a name
+        return False
 
 
-def choose_columns(rows: Table, headings: list[str], path: object) -> list[int]:
-    """The places of the columns with these headings, in the first row that has them all."""
+def choose_columns(rows: Table, headings: list[str], path: object) -> tuple[int, list[int]]:
+    """The first row that has all these headings, and their places in it."""
     wanted = list(map(label_key, headings))
-    for row in rows[:_MOST_TITLE_ROWS]:
+    for top, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         keys = list(map(label_key, row))
         if set(wanted) <= set(keys):
             if repeated := [key for key in wanted if keys.count(key) > 1]:
                 raise FileError(f"{path} has two columns headed {repeated[0]}. Rename one.")
-            return list(map(keys.index, wanted))
+            return top, list(map(keys.index, wanted))
     header = max(rows[:_MOST_TITLE_ROWS], key=lambda row: sum(map(bool, row)), default=[])
     known = [as_text(cell).strip() for cell in header if cell] or ["none"]
     missing = next((name for name in headings if label_key(name) not in map(label_key, known)), headings[0])

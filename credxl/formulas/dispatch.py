@@ -11,10 +11,13 @@ from credxl.cells.tables import Rows
 from credxl.errors import InputError
 from credxl.formulas.declaration import Formula
 from credxl.formulas.registry import find_formula
+from credxl.inputs.block import MOST_CELLS
 from credxl.inputs.entries import Kind, classify, quote
 from credxl.inputs.settings import normal_name, suggest
 
 VIEWS = ("table", "summary", "notes")
+# What a cell can hold.
+LONGEST_ARGUMENT = 32_767
 
 
 def call(name: str, *arguments: object) -> Rows:
@@ -26,9 +29,15 @@ def call(name: str, *arguments: object) -> Rows:
     >>> call("CRED_CHAIN_LADDER", [[100, 150], [200, None]], None, "total_reserve")
     [[100.0]]
     """
+    return call_with_notes(name, *arguments)[0]
+
+
+def call_with_notes(name: str, *arguments: object) -> tuple[Rows, Sequence[str]]:
+    """The result, and the notes that are not in it."""
     formula = find_formula(name)
+    _check_size(arguments)
     if formula.arguments and formula.arguments[-1].repeats:
-        return list(formula.run(*arguments))
+        return list(formula.run(*arguments)), ()
     given = _name_arguments(formula, arguments)
     show = _read_show(formula, given.pop("show", None))
     try:
@@ -36,7 +45,21 @@ def call(name: str, *arguments: object) -> Rows:
     except InputError as error:
         if show != "notes":
             raise
-        return tables.show_lines([str(error)])
+        return tables.show_lines([str(error)]), ()
+
+
+def _check_size(arguments: Sequence[object]) -> None:
+    sizes = (
+        len(value) * len(value[0])
+        if isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple)
+        else getattr(value, "size", 1)
+        for value in arguments
+    )
+    if (cells := sum(sizes)) > MOST_CELLS:
+        raise InputError(f"The ranges have {cells:,} cells, and the limit is {MOST_CELLS:,}. Select only the data.")
+    for place, value in enumerate(arguments, start=1):
+        if isinstance(text := _single(value), str) and len(text) > LONGEST_ARGUMENT:
+            raise InputError(f"Argument {place} has over {LONGEST_ARGUMENT:,} characters. Give long lists as a range.")
 
 
 def asks_for_one_cell(name: str, arguments: Sequence[object]) -> bool:
@@ -91,7 +114,7 @@ def _read_show(formula: Formula, show: object) -> str:
     raise InputError(f"show: {quote(show)} is not a result of {formula.name}. {suggest(show, valid)}")
 
 
-def _evaluate(formula: Formula, given: dict[str, object], show: str) -> Rows:
+def _evaluate(formula: Formula, given: dict[str, object], show: str) -> tuple[Rows, Sequence[str]]:
     written = given.pop("options", None)
     for declared in formula.arguments:
         value = given.get(declared.name)
@@ -106,16 +129,16 @@ def _evaluate(formula: Formula, given: dict[str, object], show: str) -> Rows:
     with np.errstate(all="ignore"):
         result = formula.run(*given.values(), **{name: value for name, (value, _) in options.items()})
         if not formula.fields:
-            return list(result)
+            return list(result), ()
         if show == "notes":
-            return tables.show_lines([*result.notes, _options_in_force(formula, options), f"credxl {__version__}"])
+            return tables.show_lines([*result.notes, _options_in_force(formula, options), f"credxl {__version__}"]), ()
         if show in VIEWS:
-            return (tables.show_table if show == "table" else tables.show_summary)(formula.fields, result)
+            return (tables.show_table if show == "table" else tables.show_summary)(formula.fields, result), result.notes
         field = next(field for field in formula.fields if field.name == show)
         value = field.value(result)
     if value is None:
         raise InputError(f"show: {show} needs {field.needs}.")
-    return tables.show_field(field, value)
+    return tables.show_field(field, value), result.notes
 
 
 def _belongs_later(formula: Formula, value: object) -> bool:

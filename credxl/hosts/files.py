@@ -9,9 +9,13 @@ from pathlib import Path
 
 from credxl.errors import FileError
 
+MOST_BYTES = 2 * 2**30
+
 
 def read_file(path: Path) -> bytes:
     try:
+        if path.stat().st_size > MOST_BYTES:
+            raise FileError(f"{path} is larger than 2 GB, which is the limit. Split it.")
         return path.read_bytes()
     except FileNotFoundError:
         raise FileError(f"{path} does not exist. Check the name and the folder.") from None

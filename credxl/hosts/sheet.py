@@ -36,7 +36,11 @@ def evaluate(name: str, arguments: Sequence[object], dates_from_1904: bool = Fal
         return _failure(name, arguments, InputError(reason))
     finally:
         DATES_FROM_1904.reset(token)
-    return Outcome([[INFINITE if type(cell) is float and math.isinf(cell) else cell for cell in row] for row in rows])
+    return Outcome(with_infinite_errors(rows))
+
+
+def with_infinite_errors(rows: Rows) -> Rows:
+    return [[INFINITE if type(cell) is float and math.isinf(cell) else cell for cell in row] for row in rows]
 
 
 def _failure(name: str, arguments: Sequence[object], error: InputError) -> Outcome:

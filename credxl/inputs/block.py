@@ -1,5 +1,6 @@
 """A rectangle of entries that remembers where each came from, so that an error can name the cell."""
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -11,7 +12,10 @@ from numpy.typing import NDArray
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Integers, Labels, Mask, any_along, first_true, last_true
 from credxl.inputs.entries import LARGEST_NUMBER, Kind, classify, quote, why_not_a_number
+from credxl.inputs.numerals import read_numerals
 
+MOST_CELLS = 50_000_000
+_NAME_LIKE = re.compile(r"[%$€£]|^\(\d\d?\)$")
 _PLAIN_TYPES = frozenset({float, int, type(None)})
 
 
@@ -240,13 +244,40 @@ def _convert(source: Any) -> tuple[Floats, NDArray[np.int8]]:
         if not (np.abs(values) > LARGEST_NUMBER).any():
             return values, np.isnan(values) * np.int8(Kind.BLANK)
     entries = source.ravel() if isinstance(source, np.ndarray) else chain.from_iterable(source)
-    # Most entries are floats even here, and this spares them a function call each.
-    pairs = [
-        (0, entry) if type(entry) is float and abs(entry) <= LARGEST_NUMBER else classify(entry) for entry in entries
-    ]
     shape = source.shape if isinstance(source, np.ndarray) else (len(source), len(source[0]))
-    values = np.array([pair[1] for pair in pairs], dtype=float).reshape(shape)
-    return values, np.array([pair[0] for pair in pairs], dtype=np.int8).reshape(shape)
+    # Most entries are floats even here, and this spares them a function call each.
+    pairs = np.fromiter(
+        ((0, entry) if type(entry) is float and abs(entry) <= LARGEST_NUMBER else classify(entry) for entry in entries),
+        dtype=[("kind", np.int8), ("value", float)],
+        count=shape[0] * shape[1],
+    ).reshape(shape)
+    values, kinds = pairs["value"].copy(), pairs["kind"].copy()
+    _read_formatted(source, values, kinds)
+    return values, kinds
+
+
+def _read_formatted(source: Any, values: Floats, kinds: NDArray[np.int8]) -> None:
+    """Text such as (1,289) or 65% is a number too, wherever the range leaves it only one reading."""
+    if not (kinds == Kind.TEXT).any():
+        return
+    cells = np.argwhere((kinds == Kind.TEXT) | (kinds == Kind.NUMERAL)).tolist()
+    entries = [(column, str(source[row][column])) for row, column in cells]
+    numbers = read_numerals(set(entries))
+    # Beside true numbers, an edge that reads 5%, 10% or $500, $1,000 or (1), (2) names classes or columns.
+    named = {
+        tuple(cell)
+        for cell, entry in zip(cells, entries, strict=True)
+        if _NAME_LIKE.search(entry[1]) and entry in numbers
+    }
+    labels = (
+        min(kinds.shape) > 1
+        and len(named) > 1
+        and all(0 in cell for cell in named)
+        and (kinds[1:, 1:] == Kind.NUMBER).any()
+    )
+    for (row, column), entry in zip(cells, entries, strict=True):
+        if abs(numbers.get(entry, np.inf)) <= LARGEST_NUMBER and not (labels and (row, column) in named):
+            values[row, column], kinds[row, column] = numbers[entry], Kind.NUMERAL
 
 
 def _all_numbers(source: Any) -> Floats | None:

@@ -80,11 +80,14 @@ def read_columns(data: object, argument: str) -> list[Column]:
     if isinstance(data, np.ndarray) and data.ndim == 1 and data.dtype.kind != "O":
         labels, codes = np.unique(data, return_inverse=True)
         return [_column(argument, 0, codes, labels.astype("datetime64[D]") if data.dtype.kind == "M" else labels)]
-    rows = source.tolist() if isinstance(data, np.ndarray) else source
+    # Rows as lists would take several times the memory of a long array's columns.
+    upright = isinstance(data, np.ndarray) and data.ndim == 2
+    rows = source.T.tolist() if upright else source.tolist() if isinstance(data, np.ndarray) else source
     if not isinstance(rows, list | tuple | range):
         rows = [rows]
     try:
-        lines = list(zip(*rows, strict=True)) if rows and isinstance(rows[0], list | tuple) else [rows]
+        nested = rows and isinstance(rows[0], list | tuple)
+        lines = rows if upright else list(zip(*rows, strict=True)) if nested else [rows]
         columns = []
         for place, line in enumerate(lines):
             numbering = {label: code for code, label in enumerate(dict.fromkeys(line))}

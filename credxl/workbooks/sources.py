@@ -133,7 +133,7 @@ def pricing_data(cells: Table, weights: Table | None, columns: str | None, amoun
         return PricingData(
             read.risks, read.periods, values.tolist(), shown.tolist(), amounts=bool(amounts), notes=read.notes
         )
-    places = choose_columns(cells, columns.split(","), "The data") if columns else _long_columns(header, periods)
+    places = choose_columns(cells, columns.split(","), "The data")[1] if columns else _long_columns(header, periods)
     if len(places) < 4:
         raise InputError("--columns: name any groups, then the risk, the period, the value and the weight.")
     heading = next(row[places[-2]] for row in cells if row[places[-1]] is not None)

@@ -66,6 +66,11 @@ def test_one_more_column_beside_the_years():
     assert 'column 5 ("Exposure") stands among the periods' in refusal("CRED_BS_PREMIUM", with_column("Exposure"))
 
 
+def test_labels_that_read_like_numbers():
+    rows = labelled(RATIOS, ["$250", "$500", "$750", "$1,000.00"], ["(1)", "(2)", "(3)"])
+    assert numbers("CRED_BS_PREMIUM", rows) == premiums(RATIOS)
+
+
 def test_three_class_codes():
     assert "may be labels or data" in refusal("CRED_BS_PREMIUM", labelled(RATIOS[:3], [8810, 5403, 7219]))
 

@@ -6,9 +6,9 @@ import pytest
 
 from credxl import CellError
 from credxl.errors import FileError
-from credxl.files.numerals import readings
-from credxl.files.tables import read_table
-from tests.support.books import Draft
+from credxl.files.tables import Reader
+from credxl.inputs.numerals import readings
+from tests.support.books import Draft, as_xlsb
 from tests.support.calc import make_profile, needs_calc, saved_by_calc
 
 CLEAN = [["Année", "Paid"], [2021, 1234.5], [2022, -1289], ["Total", None]]
@@ -17,7 +17,7 @@ CLEAN = [["Année", "Paid"], [2021, 1234.5], [2022, -1289], ["Total", None]]
 def read(tmp_path, content, part="", **options):
     path = tmp_path / "data"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_table(f"{path}{part}", **options)
+    return Reader(**options).rows(f"{path}{part}")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
@@ -54,7 +54,7 @@ def test_an_ambiguous_number_is_asked_about(tmp_path):
 
 
 def test_columns_by_heading(tmp_path):
-    assert read(tmp_path, "Title\nA,B ,C\n1,2,#N/A\n", "#c+b")[1:] == [["C", "B"], [CellError("#N/A"), 2]]
+    assert read(tmp_path, "Title\nA,B ,C\n1,2,#N/A\n", "#c+b") == [["C", "B"], [CellError("#N/A"), 2]]
     with pytest.raises(FileError, match="Did you mean Paid"):
         read(tmp_path, "Year,Paid\n1,2\n", "#Payd")
 
@@ -78,10 +78,19 @@ def test_parts_of_a_workbook(tmp_path):
 
 @needs_calc
 @pytest.mark.parametrize("form", ["xls", "ods"])
-def test_formats_whose_error_cells_would_read_as_blanks_are_refused(tmp_path, form):
+def test_error_cells_in_other_formats(tmp_path, form):
     content = saved_by_calc(make_profile(tmp_path / "profile"), workbook(), tmp_path, form)
-    with pytest.raises(FileError, match=r"as \.xlsx"):
-        read(tmp_path, content, "#Data")
+    assert read(tmp_path, content, "#Data!B2:C5") == [*CLEAN[:3], ["Total", CellError("#DIV/0!")]]
+
+
+def test_error_cells_in_a_binary_workbook(tmp_path):
+    rows = [*CLEAN[:3], ["Total", CellError("#REF!")]]
+    assert read(tmp_path, as_xlsb(rows)) == rows
+
+
+def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_laid_out(tmp_path):
+    with pytest.raises(FileError, match="reaches XFD1000000"):
+        read(tmp_path, Draft().cells("A1", CLEAN).cells("XFD1000000", [[1]]).bytes())
 
 
 @pytest.mark.parametrize(

@@ -2,12 +2,16 @@
 
 import io
 import re
+import struct
 import zipfile
 
 import openpyxl
 import pytest
 import xlsxwriter
 from xlsxwriter.utility import xl_cell_to_rowcol
+
+from credxl import CellError
+from credxl.inputs.entries import ERROR_CODES
 
 
 class Draft:
@@ -98,3 +102,46 @@ def assert_same_values(content, expected, tolerance):
     (texts, numbers), (expected_texts, expected_numbers) = split(content), split(expected)
     assert texts == expected_texts
     assert numbers == pytest.approx(expected_numbers, rel=tolerance, abs=1e-6)
+
+
+def as_xlsb(rows):
+    """The least of [MS-XLSB] that holds one sheet. No program here can save that format."""
+
+    def record(kind, body=b""):
+        return (
+            b"".join(
+                bytes([number] if number < 128 else [number % 128 + 128, number // 128]) for number in (kind, len(body))
+            )
+            + body
+        )
+
+    def wide(text):
+        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+    sheet = record(129) + record(148, struct.pack("<4I", 0, len(rows) - 1, 0, max(map(len, rows)) - 1)) + record(145)
+    for row, line in enumerate(rows):
+        sheet += record(0, struct.pack("<I", row) + bytes(13))
+        for column, cell in enumerate(line):
+            place = struct.pack("<II", column, 0)
+            if isinstance(cell, CellError):
+                sheet += record(3, place + bytes([ERROR_CODES[cell.code] - 2000]))
+            elif cell is not None:
+                sheet += (
+                    record(6, place + wide(cell))
+                    if isinstance(cell, str)
+                    else record(5, place + struct.pack("<d", cell))
+                )
+    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+
+    def links(name, target):
+        return f'<Relationships><Relationship Id="rId1" Type="{kind}/{name}" Target="{target}"/></Relationships>'
+
+    listed = record(156, struct.pack("<II", 0, 1) + wide("rId1") + wide("Data"))
+    return pack(
+        {
+            "_rels/.rels": links("officeDocument", "xl/workbook.bin"),
+            "xl/workbook.bin": record(131) + record(143) + listed + record(144) + record(157, bytes(26)) + record(132),
+            "xl/_rels/workbook.bin.rels": links("worksheet", "worksheets/sheet1.bin"),
+            "xl/worksheets/sheet1.bin": sheet + record(146) + record(130),
+        }
+    )

@@ -15,7 +15,18 @@ from credxl.hosts.excel.addin import FILE_NAME, read_modules
 from credxl.hosts.excel.environment import REINSTALL_XLWINGS, Environment
 from credxl.hosts.excel.modules import SETTINGS, recorded_environment, vba_modules
 
-_PACKAGES = ("numpy", "scipy", "pandas", "xlwings", "formualizer", "pyOpenVBA", "XlsxWriter", "python-calamine", "lxml")
+_PACKAGES = (
+    "numpy",
+    "scipy",
+    "pandas",
+    "xlwings",
+    "formualizer",
+    "pyOpenVBA",
+    "XlsxWriter",
+    "python-calamine",
+    "lxml",
+    "xlrd",
+)
 _REBUILD = "Close Excel and run: credxl install"
 # Ends without Python's exit handlers, since xlwings' handler would kill any Excel that has no window.
 _PROBE = (

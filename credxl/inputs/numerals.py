@@ -1,15 +1,16 @@
 """Numbers as people write them: 1,234.5 or 1.234,5 or 1 234, (1,289), 123-, 65% and $12."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
 
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹]|EUR|USD|GBP|CHF)"
 _WRAPPED = re.compile(
     rf"(?P<before>[-+(]?) ?(?:{_CURRENCY} ?)?(?P<inner>[-(]?) ?(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
-    rf"(?P<exponent>[eE][+-]\d{{1,3}})? ?(?P<percent>%?)(?:{_CURRENCY})? ?(?P<after>[-)]?) ?(?:{_CURRENCY})?",
+    rf"(?P<exponent>[eE][+-](?:0?\d\d?))? ?(?P<percent>%?)(?:{_CURRENCY})? ?(?P<after>[-)]?) ?(?:{_CURRENCY})?",
     re.ASCII,
 )
+_PLAIN = re.compile(r"(?:0|-?[1-9]\d{0,14})(\.(?:\d\d?|\d{4,40}))?", re.ASCII)
+_LONGEST = 60
 _SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
 _SPELLINGS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\u2019": "'"})
 # A leading zero marks a code, and so do more digits than a cell can hold. Groups of two are Indian.
@@ -25,6 +26,10 @@ _DIGITS = {
 
 def readings(text: str) -> dict[str, float]:
     """The number under each decimal mark with which the text is one."""
+    if plain := _PLAIN.fullmatch(text):
+        return {".": float(text)} if plain[1] else dict.fromkeys(".,", float(text))
+    if len(text) > _LONGEST:
+        return {}
     match = _WRAPPED.fullmatch(text.translate(_SPELLINGS).strip())
     sign = match and _SIGNS.get(match["before"] + match["inner"] + match["after"])
     if not (match and sign):
@@ -38,28 +43,22 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
-@dataclass(frozen=True)
-class Numerals:
-    """The distinct texts of a column, with their readings."""
+def only_mark(marks: Collection[str | None]) -> str | None:
+    return next(iter(marks)) if len(marks) == 1 else None
 
-    found: dict[str, dict[str, float]]
 
-    @classmethod
-    def of(cls, cells: Iterable[object]) -> "Numerals":
-        return cls({cell: readings(cell) for cell in set(cells) if isinstance(cell, str)})
-
-    @property
-    def marks(self) -> set[str]:
-        """The decimal marks that some text insists on."""
-        return {mark for options in self.found.values() if len(options) == 1 for mark in options}
-
-    def under(self, mark: str | None) -> tuple[dict[str, float], set[str]]:
-        """The numbers, and the texts that are open to two readings or that contradict the mark."""
-        numbers, doubtful = {}, set()
-        for text, options in self.found.items():
-            values = set(options.values()) if mark is None else {options[mark]} if mark in options else set()
-            if len(values) == 1:
-                numbers[text] = values.pop()
-            elif options:
-                doubtful.add(text)
-        return numbers, doubtful
+def read_numerals(texts: Iterable[tuple[int, str]]) -> dict[tuple[int, str], float]:
+    """The numbers among texts, each given with its column. The decimal mark is the column's, or else that of all."""
+    found = {entry: options for entry in texts if (options := readings(entry[1]))}
+    marks: dict[int, set[str]] = {}
+    for (column, _), options in found.items():
+        if len(options) == 1:
+            marks.setdefault(column, set()).update(options)
+    everywhere = set().union(*marks.values())
+    numbers = {}
+    for entry, options in found.items():
+        if len(values := set(options.values())) == 1:
+            numbers[entry] = values.pop()
+        elif mark := only_mark(marks.get(entry[0], everywhere)):
+            numbers[entry] = options[mark]
+    return numbers

@@ -1,0 +1,105 @@
+"""`credxl run`."""
+
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import click
+
+from credxl.cells.tables import Rows
+from credxl.cli.progress import progress
+from credxl.errors import CellError, FileError, InputError
+from credxl.files import results
+from credxl.files.tables import Reader, is_file, split_source
+from credxl.formulas.declaration import OPTIONS, SHOW, Formula
+from credxl.formulas.dispatch import call_with_notes
+from credxl.formulas.registry import find_formula
+from credxl.hosts.files import check_writable, write_file
+from credxl.hosts.sheet import with_infinite_errors
+from credxl.inputs.settings import read_number
+
+_DATA_FILE = re.compile(r"[^()=]*\.(csv|tsv|txt|xls[xmb]?|ods)(#.*)?", re.IGNORECASE)
+_WRITERS: dict[str, Callable[[Rows], bytes]] = {
+    # With the byte-order mark, Excel reads accents rightly.
+    ".csv": lambda rows: results.as_csv(rows).encode("utf-8-sig"),
+    ".json": lambda rows: results.as_json(rows).encode(),
+    ".xlsx": results.as_workbook,
+}
+
+
+def run_formula(
+    name: str,
+    texts: Sequence[str],
+    show: str | None,
+    options: str | None,
+    output: Path | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> int:
+    formula = find_formula(name)
+    if output is not None:
+        _check_output(output, texts)
+    with progress() as report:
+        arguments = _read_arguments(texts, Reader(decimal, encoding, report))
+        report(f"Calculating {formula.name}")
+        rows, notes = call_with_notes(formula.name, *_with_flags(formula, arguments, show, options))
+        rows = with_infinite_errors(rows)
+    if output is not None:
+        write_file(output, _WRITERS[output.suffix.lower()](rows))
+        click.echo(f"Wrote {output}: {len(rows):,} rows.", err=True)
+    else:
+        click.echo((results.as_table if sys.stdout.isatty() else results.as_csv)(rows), nl=False)
+    for note in notes:
+        if note.startswith("Warning"):
+            click.echo(note, err=True)
+    return int(any(isinstance(cell, CellError) for row in rows for cell in row))
+
+
+def _check_output(output: Path, texts: Sequence[str]) -> None:
+    if output.suffix.lower() not in _WRITERS:
+        raise FileError(f"{output} must end in .csv, .xlsx or .json. Choose another name.")
+    check_writable(output)
+    sources = (split_source(text)[0] for text in texts)
+    if output.exists() and any(is_file(source) and output.samefile(source) for source in sources):
+        raise FileError(f"{output} is one of the inputs. Choose another name.")
+
+
+def _read_arguments(texts: Sequence[str], reader: Reader) -> list[object]:
+    arguments: list[object] = []
+    for text in texts:
+        if text.startswith("--"):
+            raise InputError(f"{text} is not a flag of credxl run. See credxl run --help.")
+        if text.startswith("{") and text.endswith("}"):
+            arguments.append(
+                [[_literal(cell.strip().strip('"')) for cell in row.split(",")] for row in text[1:-1].split(";")]
+            )
+        elif _DATA_FILE.fullmatch(text) or (
+            isinstance(_literal(text), str) and re.search(r"[./\\]", text) and is_file(split_source(text)[0])
+        ):
+            cells = reader.cells(text)
+            # Small ranges go as rows, exactly as from a sheet.
+            arguments.append(cells if cells.size > 100_000 else cells.tolist())
+        else:
+            arguments.append(_literal(text))
+    return arguments
+
+
+def _literal(text: str) -> object:
+    number = read_number(text)
+    return None if text in ("", "-") else {"TRUE": True, "FALSE": False}.get(text, text) if number is None else number
+
+
+def _with_flags(formula: Formula, arguments: list[object], show: str | None, options: str | None) -> list[object]:
+    for declared, value in ((SHOW, show), (OPTIONS, options)):
+        if value is None:
+            continue
+        if declared not in formula.arguments:
+            other = f" Use {formula.long_form}." if formula.long_form else " Leave it out."
+            raise InputError(f"{formula.name} takes no --{declared.name}.{other}")
+        place = formula.arguments.index(declared)
+        arguments += [None] * (place + 1 - len(arguments))
+        if arguments[place] is not None:
+            raise InputError(f"{declared.name} is given both as an argument and as --{declared.name}. Keep one.")
+        arguments[place] = value
+    return arguments

@@ -1,0 +1,71 @@
+"""One column of a file, whose text becomes numbers as it is read."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from credxl.errors import CellError, FileError
+from credxl.inputs.entries import ERROR_CODES, quote
+from credxl.inputs.numerals import only_mark, readings
+
+_MOST_REMEMBERED = 200_000
+
+
+class _Ambiguous(str):
+    """Like 1,234. The rest of the file may yet settle it."""
+
+
+class TextColumn:
+    def __init__(self, path: Path, place: int, rows_before: int, usual_mark: str | None) -> None:
+        self.path, self.place, self.usual_mark = path, place, usual_mark
+        self.marks: dict[str, str] = {}  # each decimal mark that some text insists on, with that text
+        self.filled = self._ambiguous = False
+        self._parts = [np.full(rows_before, None, dtype=object)]
+        # Dates and labels recur, and are then stored once.
+        self._meanings: dict[str, Any] = {}
+
+    def extend(self, cells: Sequence[Any]) -> None:
+        if len(self._meanings) > _MOST_REMEMBERED:
+            self._meanings.clear()
+        meanings = self._meanings
+        meanings.update(
+            {cell: self._meaning(cell) for cell in set(cells) if type(cell) is str and cell not in meanings}
+        )
+        values = [meanings[cell] if type(cell) is str else cell for cell in cells]
+        self.filled |= values.count(None) < len(values)
+        self._parts.append(np.fromiter(values, dtype=object, count=len(values)))
+
+    def _meaning(self, text: str) -> Any:
+        options = readings(text)
+        if len(options) == 1:
+            self.marks.setdefault(min(options), text)
+        if len(numbers := set(options.values())) == 1:
+            return numbers.pop()
+        self._ambiguous |= bool(options)
+        text = text.strip()
+        return _Ambiguous(text) if options else CellError(text) if text in ERROR_CODES else text or None
+
+    def head(self, count: int) -> list[Any]:
+        return list(np.concatenate([part[:count] for part in self._parts[:2]])[:count])
+
+    def values(self, given_mark: str | None, marks_of_file: set[str]) -> NDArray[np.object_]:
+        values = np.concatenate(self._parts)
+        for mark, text in self.marks.items() if given_mark else ():
+            if mark != given_mark:
+                raise FileError(
+                    f"{self.path}: column {self.place + 1} has {quote(text)}, with another decimal mark than --decimal "
+                    "names. Correct either."
+                )
+        chosen = given_mark or only_mark(self.marks.keys() or marks_of_file or {self.usual_mark})
+        for row, cell in enumerate(values if self._ambiguous else ()):
+            if type(cell) is _Ambiguous and chosen is None:
+                raise FileError(
+                    f"{self.path}: row {row + 1}, column {self.place + 1} is {quote(cell)}, which is open to two "
+                    "readings. Say which mark the file uses with --decimal point or --decimal comma."
+                )
+            if type(cell) is _Ambiguous and chosen is not None:
+                values[row] = readings(cell)[chosen]
+        return values
