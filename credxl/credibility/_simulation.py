@@ -165,7 +165,7 @@ def _check_setting(name: str, value: object) -> float:
     return check_number(name, value, least=0 if name.endswith("variance") else -1e15, most=1e15)
 
 
-def _weights(model: str, shape: tuple[int, int, int], generator: np.random.Generator) -> Floats:
+def _weights(model: str, shape: tuple[int, int, int], generator: "np.random.Generator") -> Floats:
     if model == "buhlmann_straub":
         return generator.uniform(5, 100, shape).round()
     if model == "jewell":

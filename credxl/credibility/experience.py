@@ -63,7 +63,7 @@ def read_experience(ratios: object, weights: object = None, *, amounts: bool = F
 
     ratio_values, weight_values, notes = check_observations(values, exposure, amounts)
     used = np.count_nonzero(weight_values)
-    if len(weight_values) > 3 and np.allclose(weight_values[:-1].sum(axis=0), weight_values[-1], rtol=1e-6, atol=0):
+    if len(weight_values) > 3 and _last_sums_the_others(weight_values):
         notes.append(f"Warning: the weights of {values.name_row(values.height - 1)} sum the others. Is it a total?")
     read = (
         f"Read {values.height} risks by {values.width} periods: {used} observations, {values.values.size - used} gaps."
@@ -79,6 +79,11 @@ def read_experience(ratios: object, weights: object = None, *, amounts: bool = F
         extent=extent,
         weighted=exposure is not None,
     )
+
+
+def _last_sums_the_others(weights: Floats) -> bool:
+    # One column is summed first, which spares nearly every large portfolio the rest.
+    return all(np.allclose(part[:-1].sum(axis=0), part[-1], rtol=1e-6, atol=0) for part in (weights[:, 0], weights))
 
 
 def check_observations(
@@ -127,7 +132,7 @@ def _pair_rows(values: Block, exposure: Block | None) -> tuple[Block, Block | No
     if values.height == exposure.height and (values.row_labels is None) != (exposure.row_labels is None):
         labels = values.row_labels or exposure.row_labels
         values, exposure = replace(values, row_labels=labels), replace(exposure, row_labels=labels)
-    weight_totals = total_rows(exposure, np.nan_to_num(exposure.values))
+    weight_totals = total_rows(exposure, np.nan_to_num(exposure.values) if exposure.row_labels else None)
     same_labels = values.row_labels == exposure.row_labels and values.height == exposure.height
     exposure = exposure.ignoring_rows(weight_totals, "a total")
     values = values.ignoring_rows(weight_totals if same_labels else _unmatched_totals(values, exposure), "a total")

@@ -58,7 +58,7 @@ def attach_groups(experience: Experience, argument: str, data: object) -> Experi
         experience,
         ratios=ratios[kept],
         weights=weights[kept],
-        risks=tuple(risks[row] for row in kept.tolist()),
+        risks=tuple(map(risks.__getitem__, kept.tolist())),
         groups=tuple(groups),
         notes=(*experience.notes, *notes),
     )

@@ -1,43 +1,48 @@
-"""Every formula, by name."""
+"""Every formula, by name. A family is loaded when it is first needed, so that the first formula answers sooner."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib import import_module
 
 from credxl.errors import InputError
-from credxl.formulas import (
-    bayes,
-    chain_ladder,
-    credibility,
-    credibility_tools,
-    de_vylder,
-    distributions,
-    general,
-    reserving_tools,
-    solvency,
-)
+from credxl.formulas import general
 from credxl.formulas.declaration import Formula
 from credxl.inputs.entries import quote
 from credxl.inputs.settings import suggest
 
-FORMULAS: dict[str, Formula] = {}
+_MODULES = (
+    *("credibility", "credibility_tools", "bayes", "chain_ladder", "de_vylder", "reserving_tools"),
+    *("distributions", "solvency", "general"),
+)
+
+
+@cache
+def _declared_in(module: str) -> dict[str, Formula]:
+    if module == "general":
+        return {formula.name: formula for formula in general.declare(FORMULAS, find_formula)}
+    return {formula.name: formula for formula in import_module(f"credxl.formulas.{module}").FORMULAS}
+
+
+class _Registry(Mapping[str, Formula]):
+    def __getitem__(self, name: str) -> Formula:
+        for module in _MODULES:
+            if name in _declared_in(module):
+                return _declared_in(module)[name]
+        raise KeyError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for module in _MODULES for name in _declared_in(module))
+
+    def __len__(self) -> int:
+        return sum(len(_declared_in(module)) for module in _MODULES)
+
+
+FORMULAS: Mapping[str, Formula] = _Registry()
 
 
 def find_formula(name: object) -> Formula:
     key = str(name).strip().upper()
-    formula = FORMULAS.get(key) or FORMULAS.get(f"CRED_{key}")
+    formula = FORMULAS.get(key if key.startswith("CRED_") else f"CRED_{key}")
     if formula is None:
         raise InputError(f"{quote(name)} is not a credxl formula. {suggest(key, FORMULAS)}")
     return formula
-
-
-FORMULAS.update(
-    (formula.name, formula)
-    for formula in (
-        *credibility.FORMULAS,
-        *credibility_tools.FORMULAS,
-        *bayes.FORMULAS,
-        *chain_ladder.FORMULAS,
-        *de_vylder.FORMULAS,
-        *reserving_tools.FORMULAS,
-        *distributions.FORMULAS,
-        *solvency.FORMULAS,
-        *general.declare(FORMULAS, find_formula),
-    )
-)

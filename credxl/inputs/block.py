@@ -43,11 +43,11 @@ class Block:
 
     @property
     def numeric(self) -> Mask:
-        return self.kinds <= Kind.NUMERAL
+        return self.kinds <= int(Kind.NUMERAL)
 
     @property
     def filled(self) -> Mask:
-        return ~self.holds(Kind.BLANK)
+        return np.asarray(self.kinds != int(Kind.BLANK))
 
     def holds(self, *kinds: Kind) -> Mask:
         found = np.zeros(self.kinds.shape, dtype=bool)
@@ -57,14 +57,16 @@ class Block:
 
     def position(self, row: int, column: int) -> tuple[int, int]:
         """Where an entry stands in the source, counted from 0."""
-        position = int(self.row_positions[row]), int(self.column_positions[column])
+        position = self.row_positions.item(row), self.column_positions.item(column)
         return position[::-1] if self.transposed else position
 
     def entry(self, row: int, column: int) -> Hashable:
-        if self.kinds[row, column] == Kind.BLANK:
+        if self.kinds.item(row, column) == Kind.BLANK:
             return None
         source_row, source_column = self.position(row, column)
-        entry = self.source[source_row][source_column]
+        entry: Hashable = self.source[source_row][source_column]
+        if type(entry) in (float, str):
+            return entry
         if isinstance(entry, np.number):
             entry = entry.item()
         return entry if isinstance(entry, Hashable) else repr(entry)
@@ -219,7 +221,7 @@ def _as_rows(data: object, argument: str) -> Any:
     if isinstance(data, np.ndarray):
         if data.ndim > 2:
             raise InputError(f"{argument}: has {data.ndim} dimensions; give rows and columns only.")
-        if np.ma.isMaskedArray(data):
+        if type(data) is not np.ndarray and np.ma.isMaskedArray(data):  # np.ma takes long to import
             data = np.where(np.ma.getmaskarray(data), np.array(None), data.astype(object))
         return np.atleast_2d(np.asarray(data))
     if not isinstance(data, list | tuple | range):
@@ -239,7 +241,7 @@ def _as_rows(data: object, argument: str) -> Any:
 def _convert(source: Any) -> tuple[Floats, NDArray[np.int8]]:
     values = _all_numbers(source)
     if values is not None:
-        if np.abs(values).max(initial=0) <= LARGEST_NUMBER:
+        if values.max(initial=0) <= LARGEST_NUMBER and values.min(initial=0) >= -LARGEST_NUMBER:
             return values, np.zeros(values.shape, dtype=np.int8)
         if not (np.abs(values) > LARGEST_NUMBER).any():
             return values, np.isnan(values) * np.int8(Kind.BLANK)

@@ -52,6 +52,9 @@ def classify(entry: object) -> tuple[Kind, float]:
     """The kind of an entry, and its number (NaN if it has none)."""
     if entry is None:
         return Kind.BLANK, math.nan
+    # The usual types come first, since asking an abstract class takes far longer.
+    if type(entry) is float or (type(entry) is int and abs(entry) < LARGEST_NUMBER):
+        return _classify_number(Kind.NUMBER, float(entry))
     if isinstance(entry, str):
         return _classify_text(entry.strip())
     if isinstance(entry, CellError):
@@ -91,6 +94,8 @@ def as_text(entry: object) -> str:
     """An entry as a sheet shows it: 2021 and not 2021.0, TRUE and not True."""
     if entry is None:
         return ""
+    if type(entry) in (str, int):
+        return str(entry)
     if isinstance(entry, bool | np.bool_):
         return str(entry).upper()
     if isinstance(entry, float):
@@ -102,6 +107,8 @@ def as_text(entry: object) -> str:
 
 def quote(entry: object) -> str:
     """An entry for use in a message: text in quotes, and cut if it is long."""
+    if type(entry) is int and abs(entry) < 10**15:
+        return str(entry)
     if classify(entry)[0] == Kind.BLANK:
         return "blank"
     text = f"{entry:.12g}" if isinstance(entry, float) else as_text(entry)

@@ -96,6 +96,8 @@ class Periods:
 
 
 def read_moment(label: Hashable, day_first: bool = True) -> Moment | None:
+    if type(label) is float and not (1900 <= label < SERIAL_RANGE[1] or 190_000 <= label < 22_000_000):
+        return None
     text = _DECORATION.sub("", label_key(label))
     for length, pattern in _SPANS:
         if match := re.fullmatch(pattern, text):
@@ -130,6 +132,8 @@ def _month_number(match: re.Match[str], group: str, length: int) -> int:
 
 def read_fiscal_year(label: Hashable) -> Moment | None:
     """2020/21 counts as 2021, the year in which it ends and is valued."""
+    if not isinstance(label, str):
+        return None
     match = re.fullmatch(rf"{_YEAR} ?[/-] ?(?P<next>\d\d|\d{{4}})", _DECORATION.sub("", label_key(label)))
     if match and int(match["next"]) in (_year(match) + 1, (_year(match) + 1) % 100):
         return Moment((_year(match) + 1) * 12, 12)

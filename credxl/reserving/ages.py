@@ -46,6 +46,8 @@ def is_extra(label: Hashable) -> bool:
 
 def read_age(label: Hashable) -> float | None:
     """The number in 12, "12m", "Dev 3", "AY+1", "120+" or "12-24"."""
+    if type(label) is float:
+        return label if 0 <= label <= _LONGEST_AGE else None
     text = label_key(label)
     if re.fullmatch(r"ay|uy|n|same year|(at )?(the )?end of (the )?(\w+ )?year:?", text):
         return 0.0
