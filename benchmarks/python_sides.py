@@ -115,7 +115,7 @@ def scipy_side(_, variant):
             return (base * premium + own * above) / (base + below)
 
         far = max(own, premium, 2) + 6 * np.sqrt(claims + 1) / periods
-        spans = {"all": [(0, premium), (premium, far)], "unimodal": [(0, 2), (2, far)]}.get(variant, [(0, 2)])
+        spans = {"all": [(0, premium), (premium, far)], "unimodal": [(0, 2), (2, far)]}.get(variant, [(0, 1), (1, 2)])
         return [
             max(
                 -minimize_scalar(

@@ -1,5 +1,6 @@
 """One column of a file, whose text becomes numbers as it is read."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,10 @@ from numpy.typing import NDArray
 
 from credxl.errors import CellError, FileError
 from credxl.inputs.entries import ERROR_CODES, quote
-from credxl.inputs.numerals import only_mark, readings
+from credxl.inputs.numerals import PLAIN, only_mark, readings
 
 _MOST_REMEMBERED = 200_000
+_PLAIN_LINES = re.compile(rf"(?:{PLAIN}(?:\n|\Z))++(?<!\n)", re.ASCII)
 
 
 class _Ambiguous(str):
@@ -23,11 +25,13 @@ class TextColumn:
         self.path, self.place, self.usual_mark = path, place, usual_mark
         self.marks: dict[str, str] = {}  # each decimal mark that some text insists on, with that text
         self.filled = self._ambiguous = False
-        self._parts = [np.full(rows_before, None, dtype=object)]
+        self._parts: list[NDArray[Any]] = [np.full(rows_before, None, dtype=object)]
         # Dates and labels recur, and are then stored once.
         self._meanings: dict[str, Any] = {}
 
     def extend(self, cells: Sequence[Any]) -> None:
+        if self._extend_plainly(cells):
+            return
         if len(self._meanings) > _MOST_REMEMBERED:
             self._meanings.clear()
         meanings = self._meanings
@@ -37,6 +41,20 @@ class TextColumn:
         values = [meanings[cell] if type(cell) is str else cell for cell in cells]
         self.filled |= values.count(None) < len(values)
         self._parts.append(np.fromiter(values, dtype=object, count=len(values)))
+
+    def _extend_plainly(self, cells: Sequence[Any]) -> bool:
+        """A long run of plain amounts is converted at once, and kept without a Python object for each."""
+        try:
+            joined = "\n".join(cells)
+        except TypeError:
+            return False
+        if joined.count("\n") >= len(cells) or not _PLAIN_LINES.fullmatch(joined):
+            return False
+        if "." in joined:
+            self.marks.setdefault(".", next(cell for cell in cells if "." in cell))
+        self.filled = True
+        self._parts.append(np.array(list(map(float, cells))))
+        return True
 
     def _meaning(self, text: str) -> Any:
         options = readings(text)
@@ -49,10 +67,10 @@ class TextColumn:
         return _Ambiguous(text) if options else CellError(text) if text in ERROR_CODES else text or None
 
     def head(self, count: int) -> list[Any]:
-        return list(np.concatenate([part[:count] for part in self._parts[:2]])[:count])
+        return list(np.concatenate([part[:count] for part in self._parts[:2]], dtype=object)[:count])
 
     def values(self, given_mark: str | None, marks_of_file: set[str]) -> NDArray[np.object_]:
-        values = np.concatenate(self._parts)
+        values = np.concatenate(self._parts, dtype=object)
         for mark, text in self.marks.items() if given_mark else ():
             if mark != given_mark:
                 raise FileError(

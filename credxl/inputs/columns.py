@@ -40,7 +40,7 @@ class Column:
         return replace(self, codes=(np.cumsum(present) - 1)[codes], labels=labels, positions=self.positions[chosen])
 
     def labels_at(self, rows: Integers) -> Labels:
-        return tuple(map(self.labels.__getitem__, self.codes[rows].tolist()))
+        return tuple(np.fromiter(self.labels, dtype=object, count=len(self.labels))[self.codes[rows]].tolist())
 
     def starts_with_heading(self, row: int = 0) -> bool:
         return isinstance(self.labels[self.codes[row]], str) and np.count_nonzero(self.codes == self.codes[row]) == 1

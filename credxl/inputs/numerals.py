@@ -9,7 +9,9 @@ _WRAPPED = re.compile(
     rf"(?P<exponent>[eE][+-](?:0?\d\d?))? ?(?P<percent>%?)(?:{_CURRENCY})? ?(?P<after>[-)]?) ?(?:{_CURRENCY})?",
     re.ASCII,
 )
-_PLAIN = re.compile(r"(?:0|-?[1-9]\d{0,14})(\.(?:\d\d?|\d{4,40}))?", re.ASCII)
+# Numbers with one reading and nothing around them, which is most.
+PLAIN = r"(?:0|-?[1-9]\d{0,14})(?:\.(?:\d{4,40}|\d\d?))?"
+_PLAIN = re.compile(PLAIN, re.ASCII)
 _LONGEST = 60
 _SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
 _SPELLINGS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\u2019": "'"})
@@ -26,8 +28,8 @@ _DIGITS = {
 
 def readings(text: str) -> dict[str, float]:
     """The number under each decimal mark with which the text is one."""
-    if plain := _PLAIN.fullmatch(text):
-        return {".": float(text)} if plain[1] else dict.fromkeys(".,", float(text))
+    if _PLAIN.fullmatch(text):
+        return {".": float(text)} if "." in text else dict.fromkeys(".,", float(text))
     if len(text) > _LONGEST:
         return {}
     match = _WRAPPED.fullmatch(text.translate(_SPELLINGS).strip())
