@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -17,9 +18,8 @@ _ALWAYS_RECALCULATE = (
 
 def run_calc(profile, *arguments):
     command = [SOFFICE, f"-env:UserInstallation={profile.as_uri()}", "--headless", *map(str, arguments)]
-    # With a virtual environment's python3 first on the path, LibreOffice takes that for its own and finds no uno.
-    folders = [folder for folder in os.get_exec_path() if not Path(folder, "..", "pyvenv.cfg").exists()]
-    environment = os.environ | {"PATH": os.pathsep.join(folders)}
+    # LibreOffice takes the first python3 on the path for its own, and finds no uno beside any but the system's.
+    environment = os.environ | ({"PATH": os.defpath} if sys.platform == "linux" else {})
     subprocess.run(command, check=True, capture_output=True, timeout=90, env=environment)
 
 
