@@ -64,7 +64,9 @@ def reserve_data(
 
 def _reserve_data(cells: Table, premiums: Table | None, options: str | None) -> ReserveData:
     columns = [list(column) for column in zip(*cells, strict=True) if any(cell is not None for cell in column)]
-    listed = len(columns) == 3 and _repeats(columns[0])
+    # Amounts of five digits pass for dates, but only a triangle has a row with nothing beyond its first cell.
+    stepped = any(isinstance(row[0], float | int) and set(row[1:]) == {None} for row in zip(*columns, strict=True))
+    listed = len(columns) == 3 and not stepped and _repeats(columns[0])
     declared = FORMULAS["CRED_TRIANGLE" if listed else "CRED_CL_RESERVE"].options
     given: dict[str, Any] = {name: value for name, (value, _) in read_options(options, declared).items()}
     settings: dict[str, object]

@@ -54,6 +54,11 @@ def test_reserves_from_a_listing_and_from_increments(credxl):
         Path("book.xlsx").unlink()
 
 
+def test_three_columns_of_amounts_that_pass_for_dates(credxl):
+    credxl("new", "reserves", write("paid.csv", [[10000, 16000, 17600], [20000, 29000], [30000]]), "-o", "book.xlsx")
+    assert stored(Path("book.xlsx").read_bytes(), "C6", "Summary") == pytest.approx(22400)
+
+
 def test_a_method_that_fails_is_listed_and_the_rest_is_written(credxl):
     run = credxl("new", "reserves", write("paid.csv", [[100, 150], [200, None]]), "-o", "book.xlsx")
     assert run.exit_code == 1 and "gives #" not in run.output
