@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from credxl.formulas import FORMULAS
-from credxl.hosts.excel import addin, doctor, environment
+from credxl.hosts.excel import addin, doctor, environment, modules
 
 
 @pytest.fixture
@@ -64,7 +64,7 @@ def test_addin_built_for_something_else(credxl, windows, change):
 
 def test_addin_that_lacks_a_formula(credxl, windows, monkeypatch):
     with monkeypatch.context() as earlier:
-        earlier.delitem(FORMULAS, list(FORMULAS)[-1])
+        earlier.setattr(modules, "FORMULAS", dict(list(FORMULAS.items())[:-1]))
         credxl("install")
     assert_fault(credxl("doctor"), "formulas differ", "credxl install")
 
