@@ -12,6 +12,7 @@ from credxl.formulas import call
 from credxl.hosts.engine.freezing import values_only
 from credxl.hosts.excel.explaining import first_call, notes_call
 from credxl.hosts.files import read_file, write_file
+from credxl.inputs.periods import date_system
 from credxl.udfs import from_excel
 from credxl.workbooks.reserves import build_reserves
 from credxl.workbooks.sources import reserve_data
@@ -35,7 +36,8 @@ def _button(action: Callable[..., object]) -> Any:
 
 @_button
 def new_reserves(cells: Any, target: str, dates_from_1904: bool) -> str:
-    data = reserve_data(cells if isinstance(cells, list) else [[cells]], dates_from_1904=dates_from_1904)
+    with date_system(dates_from_1904):
+        data = reserve_data(cells if isinstance(cells, list) else [[cells]])
     write_file(Path(target), build_reserves(data, Path(target))[0])
     return "\n".join(data.notes)
 

@@ -15,6 +15,7 @@ Cell: TypeAlias = float | int | str | bool | CellError | None
 Rows: TypeAlias = list[list[Cell]]
 # Users of xlwings report that longer text fails inside a returned array.
 LONGEST_TEXT = 250
+UNDEFINED = CellError("#NUM!")
 
 
 class TableColumn(NamedTuple):
@@ -99,6 +100,11 @@ def with_errors(values: Any, error: CellError) -> Any:
     if np.ndim(values) > 1:
         return [with_errors(row, error) for row in values]
     return [error if math.isnan(value) else value for value in np.asarray(values, dtype=float).tolist()]
+
+
+def or_undefined(name: str) -> Callable[[Any], object]:
+    """Reads a result's attribute in which NaN marks what does not exist."""
+    return lambda result: with_errors(getattr(result, name), UNDEFINED)
 
 
 def show_summary(fields: Sequence[Field], result: object) -> Rows:

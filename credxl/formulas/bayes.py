@@ -12,13 +12,12 @@ from credxl.bayes.landscape import PRINCIPLES
 from credxl.cells.edges import LABEL_CHOICES
 from credxl.cells.options import NUMBER, NUMBERS, Option, read_word
 from credxl.cells.policies import read_policies
-from credxl.cells.tables import Field, Rows, plain_line, with_errors
-from credxl.errors import CellError, InputError
+from credxl.cells.tables import Field, Rows, or_undefined, plain_line
+from credxl.errors import InputError
 from credxl.formulas.credibility import BS, RATIOS, WEIGHTS_OR_BLANK, on_experience
 from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
 
 FAMILY = "Bayes"
-_UNDEFINED = CellError("#NUM!")
 _HISTORY = (
     Argument(
         "claims",
@@ -140,13 +139,13 @@ BAYES = Formula(
             "collective",
             "scalar",
             "The premium without experience.",
-            lambda fit: with_errors(fit.collective, _UNDEFINED),
+            or_undefined("collective"),
         ),
         Field(
             "risk_premium",
             "down",
             "The premium of a risk whose θ is known.",
-            lambda fit: with_errors(fit.risk_premium, _UNDEFINED),
+            or_undefined("risk_premium"),
             needs="the option theta",
         ),
     ),

@@ -8,8 +8,7 @@ import numpy as np
 
 from credxl import losses
 from credxl.cells.options import NUMBER, NUMBERS, Option, read_word
-from credxl.cells.tables import Field, TableColumn, with_errors
-from credxl.errors import CellError
+from credxl.cells.tables import UNDEFINED, Field, TableColumn, or_undefined, with_errors
 from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
 from credxl.losses._distributions import MOMENTS
 from credxl.losses._premium import PRINCIPLES
@@ -25,10 +24,6 @@ _DISTRIBUTION = Argument(
 _X = Argument("x", "One amount or count, or a range of them.")
 _LEVEL = Argument("level", "A probability such as 99.5%, or a range of them.")
 _PARETO = "pareto1(shape=2, minimum=1)"
-
-
-def or_undefined(name: str) -> Callable[[Any], object]:
-    return lambda result: with_errors(getattr(result, name), CellError("#NUM!"))
 
 
 def _elementwise(
@@ -61,7 +56,7 @@ def _elementwise(
 def _moment_columns(fit: losses.Moments) -> list[TableColumn]:
     values = np.array([getattr(fit, name) for name in MOMENTS])
     remarks = ["undefined" if np.isnan(value) else "infinite" if np.isinf(value) else None for value in values]
-    return [TableColumn("value", with_errors(values, CellError("#NUM!"))), TableColumn("remark", remarks)]
+    return [TableColumn("value", with_errors(values, UNDEFINED)), TableColumn("remark", remarks)]
 
 
 def _ranking(fit: losses.Fit) -> list[TableColumn]:

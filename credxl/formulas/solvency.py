@@ -4,9 +4,9 @@ import numpy as np
 
 from credxl import losses
 from credxl.cells.options import NUMBER, NUMBERS, TEXT, Option
-from credxl.cells.tables import Field
+from credxl.cells.tables import Field, or_undefined
 from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
-from credxl.formulas.distributions import FAMILY, FREQUENCY, SEVERITY, or_undefined
+from credxl.formulas.distributions import FAMILY, FREQUENCY, SEVERITY
 from credxl.losses.lattice import DISCRETISATIONS
 
 _RESERVE = Field("reserve", "column", "The reserve at the start.")

@@ -8,7 +8,7 @@ from credxl.cells.tables import Rows, show_lines
 from credxl.errors import CellError, InputError
 from credxl.formulas.declaration import Formula
 from credxl.formulas.dispatch import asks_for_one_cell, call
-from credxl.inputs.periods import DATES_FROM_1904
+from credxl.inputs.periods import date_system
 
 FAILED = CellError("#VALUE!")
 INFINITE = CellError("#NUM!")
@@ -26,16 +26,14 @@ def category(formula: Formula) -> str:
 
 
 def evaluate(name: str, arguments: Sequence[object], dates_from_1904: bool = False) -> Outcome:
-    token = DATES_FROM_1904.set(dates_from_1904)
     try:
-        rows = call(name, *arguments)
+        with date_system(dates_from_1904):
+            rows = call(name, *arguments)
     except InputError as error:
         return _failure(name, arguments, error)
     except Exception as fault:  # left to the host, it would become text, which SUM skips
         reason = f"{name} met a fault in credxl itself; please report it. {type(fault).__name__}: {fault}"
         return _failure(name, arguments, InputError(reason))
-    finally:
-        DATES_FROM_1904.reset(token)
     return Outcome(with_infinite_errors(rows))
 
 

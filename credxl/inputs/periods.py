@@ -6,7 +6,8 @@ fiscal year, and 01/04/2020 is in January or in April.
 
 import datetime
 import re
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
@@ -16,9 +17,7 @@ from credxl.inputs.arrays import Floats, Integers
 from credxl.inputs.labels import label_key, label_pattern
 
 GRAINS = {"year": 12, "half_year": 6, "quarter": 3, "month": 1}
-SERIAL_EPOCH = datetime.date(1899, 12, 30)
-# A host sets this for the length of a call from a workbook with Excel's other date system.
-DATES_FROM_1904 = ContextVar("DATES_FROM_1904", default=False)
+_EPOCH = ContextVar("epoch", default=datetime.date(1899, 12, 30))
 # Serial numbers outside 1927 to 2118 are more likely to be amounts or years than dates.
 SERIAL_RANGE = (10_000, 80_000)
 
@@ -95,6 +94,20 @@ class Periods:
         return self.months + max(self.length, 1) - 1
 
 
+@contextmanager
+def date_system(from_1904: bool) -> Iterator[None]:
+    """A host sets this for the length of a call, since a workbook may use either of Excel's date systems."""
+    token = _EPOCH.set(datetime.date(1904, 1, 1) if from_1904 else datetime.date(1899, 12, 30))
+    try:
+        yield
+    finally:
+        _EPOCH.reset(token)
+
+
+def serial_date(serial: float) -> datetime.date:
+    return _EPOCH.get() + datetime.timedelta(days=int(serial))
+
+
 def read_moment(label: Hashable, day_first: bool = True) -> Moment | None:
     if type(label) is float and not (1900 <= label < SERIAL_RANGE[1] or 190_000 <= label < 22_000_000):
         return None
@@ -103,7 +116,7 @@ def read_moment(label: Hashable, day_first: bool = True) -> Moment | None:
         if match := re.fullmatch(pattern, text):
             return Moment(_month_number(match, "part", length), length)
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and SERIAL_RANGE[0] <= float(text) < SERIAL_RANGE[1]:
-        date = SERIAL_EPOCH + datetime.timedelta(days=int(float(text)) + 1462 * DATES_FROM_1904.get())
+        date = serial_date(float(text))
         return Moment(date.year * 12 + date.month - 1, day=date.day)
     for pattern in (*_DATES, _DAY_FIRST if day_first else _MONTH_FIRST):
         if match := re.fullmatch(pattern, text):

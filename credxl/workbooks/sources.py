@@ -1,6 +1,5 @@
 """A user's table as the inputs of a workbook."""
 
-import datetime
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -18,7 +17,7 @@ from credxl.files.tables import Table, choose_columns, without_margins
 from credxl.formulas import FORMULAS
 from credxl.inputs.entries import as_text
 from credxl.inputs.labels import label_key
-from credxl.inputs.periods import DATES_FROM_1904, SERIAL_EPOCH, read_moment
+from credxl.inputs.periods import read_moment, serial_date
 from credxl.reserving import read_triangle, triangle_from_listing
 from credxl.reserving.exposure import read_by_origin
 
@@ -51,18 +50,8 @@ class PricingData:
     source: str = ""
 
 
-def reserve_data(
-    cells: Table, premiums: Table | None = None, options: str | None = None, dates_from_1904: bool = False
-) -> ReserveData:
+def reserve_data(cells: Table, premiums: Table | None = None, options: str | None = None) -> ReserveData:
     """From a triangle, or from a listing in three columns: origin, development and amount."""
-    token = DATES_FROM_1904.set(dates_from_1904)
-    try:
-        return _reserve_data(cells, premiums, options)
-    finally:
-        DATES_FROM_1904.reset(token)
-
-
-def _reserve_data(cells: Table, premiums: Table | None, options: str | None) -> ReserveData:
     columns = [list(column) for column in zip(*cells, strict=True) if any(cell is not None for cell in column)]
     # Amounts of five digits pass for dates, but only a triangle has a row with nothing beyond its first cell.
     stepped = any(isinstance(row[0], float | int) and set(row[1:]) == {None} for row in zip(*columns, strict=True))
@@ -118,7 +107,7 @@ def _repeats(column: list[Any]) -> bool:
 def _shown(label: object) -> object:
     """A date that arrived as its serial number is shown as a date."""
     if isinstance(label, float) and label < 100_000 and (moment := read_moment(label)) and moment.day:
-        return SERIAL_EPOCH + datetime.timedelta(days=int(label) + 1462 * DATES_FROM_1904.get())
+        return serial_date(label)
     return label
 
 
