@@ -14,6 +14,7 @@ STEPS = (1, 2, 3, 4, 6, 12)
 MOST_PERIODS = 600
 
 NEEDS_YEAR_END = "year_end: the origins are fiscal years, so give the month in which they end, as in year_end=6."
+PART_EXPOSED = "is only part exposed"
 FULLY_DEVELOPED = "Warning: every origin has reached the last age, so only a tail can give a reserve."
 
 
@@ -33,6 +34,6 @@ def outweighed_warning(ignored: str) -> str:
 
 def part_exposed_warning(origin: Hashable) -> str:
     return (
-        f"Warning: origin {quote(origin)} is only part exposed. Its ultimate is for the whole origin period, "
+        f"Warning: origin {quote(origin)} {PART_EXPOSED}. Its ultimate is for the whole origin period, "
         "and so its reserve includes claims that have yet to occur."
     )

@@ -112,6 +112,14 @@ class Book:
         if not self.sheets:
             raise package.damaged("it has no worksheet")
 
+    def named_area(self, name: str) -> tuple[Sheet, Area] | None:
+        """The cells of a name of the whole workbook, if it is a plain range that has not been deleted."""
+        title, _, address = self.names.get(("", name.casefold()), "").rpartition("!")
+        if title.startswith("'"):
+            title = title[1:-1].replace("''", "'")
+        sheet, area = self.sheets.get(title.casefold()), read_area(address)
+        return (sheet, area) if sheet and area else None
+
     def _read(self, root: Element) -> None:
         strings = [
             _rich_text(item)

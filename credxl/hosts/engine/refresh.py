@@ -75,11 +75,11 @@ def recalculate(content: bytes, path: Path) -> tuple[bytes, Report]:
         for cell, needed in sorted(layout.misfits.items(), key=lambda item: item[0].place)
         if cell in grids and cell.name not in failed
     }
-    warnings = cells_by_warning(book, visits)
 
     if left and _holds_only_placeholders(book):
         grids |= {cell: [[value or None for value in row] for row in spills.stored_grid(cell)] for cell in left}
     changed = store_results(book, values, grids, layout.spilling - left)
+    warnings = cells_by_warning(book, visits)
     renew_charts(book)
     # Where credxl is not needed, Excel's own recalculation costs a reader nothing. The self-test exists to be run.
     if any(shape.calls_credxl for shape in calculation.shapes) and not left and ("", SELF_TEST) not in book.names:

@@ -7,7 +7,7 @@ from typing import Literal
 from credxl.hosts.engine import functions, operators
 from credxl.hosts.engine.addresses import Area
 from credxl.hosts.engine.book import Book, FormulaCell
-from credxl.hosts.engine.copies import filled_down
+from credxl.hosts.engine.copies import filled_alike
 from credxl.hosts.engine.extents import is_vast
 from credxl.hosts.engine.supplements import plain_criterion
 from credxl.hosts.engine.syntax import (
@@ -80,7 +80,7 @@ def translate(book: Book, sites: list[Site]) -> tuple[list[Shape], dict[FormulaC
                 add([cell])
 
     for sheet in book.sheets.values():
-        for copies in filled_down(sheet):
+        for copies in filled_alike(sheet):
             add(copies)
     return shapes, refused
 

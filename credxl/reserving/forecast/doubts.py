@@ -20,9 +20,9 @@ _USUAL_CONTRAST, _PER_NOISE = 0.45, 2.0
 _GREATEST_CONTRAST = 3
 # Of the payments after the first age.
 _NOTABLE_RECOVERIES = 0.3
-_FAR = 3
+FAR = 3
 FAR_SELECTION = (
-    f"selected is over {_FAR} times the forecast, or under a third of it. Give all that is unpaid, case reserves "
+    f"selected is over {FAR} times the forecast, or under a third of it. Give all that is unpaid, case reserves "
     "included, in the same unit."
 )
 # Case reserves are often a little redundant, and seldom by this much.
@@ -31,7 +31,7 @@ _JUMP, _GROWTH = 6, 6
 
 
 def is_far_from(selected: Scalar, forecast: Floats) -> Mask:
-    return np.asarray((selected > _FAR * forecast) | (selected < forecast / _FAR))
+    return np.asarray((selected > FAR * forecast) | (selected < forecast / FAR))
 
 
 def check_case_reserves(run: Projection, blend: Blend) -> None:

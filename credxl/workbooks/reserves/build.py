@@ -1,120 +1,201 @@
 """The reserve review workbook."""
 
-from collections.abc import Sequence
+import re
+from contextlib import suppress
 from pathlib import Path
 
-from credxl.hosts.engine.refresh import Report
-from credxl.workbooks.reserves import calls
-from credxl.workbooks.reserves.cash_flows import add_cash_flows
-from credxl.workbooks.reserves.diagnostics import add_diagnostics
-from credxl.workbooks.reserves.factors import add_factors
-from credxl.workbooks.reserves.layout import Room
-from credxl.workbooks.reserves.methods import add_methods
-from credxl.workbooks.reserves.movement import add_movement
-from credxl.workbooks.reserves.ranges import add_ranges
-from credxl.workbooks.reserves.settings import add_settings
-from credxl.workbooks.reserves.source import ReserveData
-from credxl.workbooks.reserves.summary import add_development_chart, add_summary, summary_widths
-from credxl.workbooks.reserves.triangle import add_triangle
-from credxl.workbooks.writing.audit import add_audit, audit_page, keeping_warnings
+import numpy as np
+
+from credxl._version import __version__
+from credxl.errors import InputError, warnings_among
+from credxl.hosts.engine.refresh import Report, without_garbage_collection
+from credxl.reserving import read_triangle
+from credxl.workbooks.reserves import record
+from credxl.workbooks.reserves.data import Line, ReviewData
+from credxl.workbooks.reserves.review import Review
+from credxl.workbooks.reserves.sheets.ages import reaching
+from credxl.workbooks.reserves.sheets.by_origin import add_by_origin
+from credxl.workbooks.reserves.sheets.changes import add_changes
+from credxl.workbooks.reserves.sheets.checks import add_checks
+from credxl.workbooks.reserves.sheets.factors import add_factors
+from credxl.workbooks.reserves.sheets.liability import add_liability
+from credxl.workbooks.reserves.sheets.line_charts import add_line_charts
+from credxl.workbooks.reserves.sheets.models import Workings, add_models, add_notes
+from credxl.workbooks.reserves.sheets.movement import add_line_movement, add_total_movement
+from credxl.workbooks.reserves.sheets.payments import add_payments
+from credxl.workbooks.reserves.sheets.ranges import add_ranges
+from credxl.workbooks.reserves.sheets.selection import add_selection, selection_columns
+from credxl.workbooks.reserves.sheets.settings import add_settings
+from credxl.workbooks.reserves.sheets.sheet import Draft, Sheet, Written
+from credxl.workbooks.reserves.sheets.summary import SUMMARY_COLUMNS, add_summary, add_summary_workings
+from credxl.workbooks.reserves.sheets.triangles import add_triangles
+from credxl.workbooks.reserves.sheets.warnings import add_warnings
 from credxl.workbooks.writing.page import Page
-from credxl.workbooks.writing.writer import Writer
+
+MOST_LINES = 150
+_LINE_SHEETS = ("Data", "Factors", "Selection", "Movement", "Payments")
+# A sheet's name has 31 characters, of which the longest of those and a space take ten.
+_LONGEST_PREFIX = 21
 
 
-def build_reserves(data: ReserveData, path: Path) -> tuple[bytes, Report]:
-    return keeping_warnings(lambda kept: _build(data, path, kept), data.notes)
+@without_garbage_collection()
+def build_reserves(review: Review, path: Path) -> tuple[bytes, Report]:
+    _check_size(review.data)
+    draft = Draft(review)
+
+    def sheet(name: str, title: str, columns: int) -> Sheet:
+        return Sheet(draft, name, title, [draft.name_width, *[draft.width] * (columns - 1)])
+
+    # The sheets are made in the order of their tabs, and filled in the order in which they depend on each other.
+    summary = sheet("Summary", "Reserve review", SUMMARY_COLUMNS)
+    warnings = Sheet(draft, "Warnings", "Warnings", [34, 125])
+    changes = review.previous and Sheet(draft, "Changes", "Changes since the last review", [20, 22, 110, 10])
+    settings = Sheet(draft, "Settings", "Settings", [draft.name_width, 20, 14, 14, 25, 14, 14])
+    line_sheets = [_line_sheets(draft, place, prefix) for place, prefix in enumerate(_prefixes(review.data))]
+    movement = sheet("Movement by line", "Movement by line", 9)
+    ranges = sheet("Ranges", "Ranges", 9)
+    liability = sheet("Liability", "Liability and cash flows", 11)
+    by_origin = sheet("By origin", "Booked figures by line and origin", 10)
+    checks = sheet("Checks", "Checks", 11)
+    notes = Sheet(draft, "Notes", "Notes", [26, 150])
+    workings = Sheet(draft, "Workings", "Workings: the CRED_ formulas, and tables behind the other sheets", [])
+
+    add_settings(settings)
+    models = Workings(workings)
+    add_models(models)
+    for line, (data, factors, selection, line_movement, payments) in zip(draft.lines, line_sheets, strict=True):
+        add_triangles(data, line)
+        add_factors(factors, line)
+        add_selection(selection, line)
+        add_line_charts(selection, workings, line)
+        selection.finish()
+        add_line_movement(line_movement, line)
+        add_payments(payments, line)
+        for typed_in in (factors, selection):
+            typed_in.page.colour_tab_as_input()
+    add_total_movement(movement)
+    add_ranges(ranges)
+    add_liability(liability)
+    add_by_origin(by_origin)
+    add_notes(notes, models.models, *_reading_notes(review.data))
+    if changes and review.previous:
+        add_changes(changes, review.previous)
+    add_checks(checks, workings)
+    add_warnings(warnings, workings, models.models)
+    add_summary_workings(workings)
+    add_summary(summary)
+    settings.page.colour_tab_as_input()
+    workings.page.hide()
+
+    draft.write_formulas()
+    _add_record(draft, unwatched=workings)
+    return draft.writer.finish(path)
 
 
-def _build(data: ReserveData, path: Path, kept: Sequence[str]) -> tuple[bytes, Report]:
-    writer, room = Writer("Reserve review"), Room.around(data)
-    money, wide = room.width, max(room.width, 13)
-    summary = Page(writer, "Summary", "Reserve review", data.source, summary_widths(room))
-    triangle = Page(
-        writer,
-        "Triangle",
-        "Triangle",
-        "Type or paste values in the cream cells. Each period, add the new diagonal with its origin and age.",
-        room.widths(room.ages),
-    )
-    settings = Page(writer, "Settings", "Settings", "A blank leaves a setting out.", [14, 14, 100])
-    factors = Page(
-        writer,
-        "Factors",
-        "Development factors",
-        "A factor of your own replaces the fitted one, for the chain-ladder and Bornhuetter-Ferguson. "
-        "One more is a tail.",
-        [max(room.label_width, 15), *[9 if room.age == "General" else 22] * room.ages],
-    )
-    methods = Page(
-        writer,
-        "Methods",
-        "Methods by origin",
-        "Enter premiums, and choose a method for each origin. A blank loss ratio is Cape Cod's, "
-        "and a blank method the chain-ladder.",
-        [room.label_width, money, 11, 21, money, 11, 11, *[wide] * 5],
-    )
-    ranges = Page(
-        writer,
-        "Ranges",
-        "Ranges",
-        "These rest on the fitted factors, not on your own. Mack and the bootstrap leave out model error, "
-        "and prove too narrow.",
-        [*room.widths(5), 3, 15, *[money] * 5],
-    )
-    cash = Page(
-        writer,
-        "Cash flows",
-        "Cash flows",
-        "By future development period, discounted from the middle of each at the rate on the Settings sheet.",
-        [13, *[wide] * 3, 3, 21, *[wide] * 3],
-    )
-    movement = Page(
-        writer,
-        "Movement",
-        "Actual against expected",
-        "The triangle without its latest diagonal, against the whole one. Both use fitted chain-ladder factors.",
-        room.widths(7),
-    )
-    diagnostics = Page(
-        writer,
-        "Diagnostics",
-        "Diagnostics",
-        "Mack's tests for calendar effects and for correlated factors. His range for the second is a 50% one.",
-        [room.label_width, *[11] * room.ages],
-    )
-    audit = audit_page(writer)
-    workings = Page(
-        writer,
-        "Workings",
-        "Workings",
-        "Tables behind the charts and the Audit sheet. There is nothing to enter here.",
-        room.widths(room.ages),
-    )
+def _check_size(data: ReviewData) -> None:
+    if len(data.lines) > MOST_LINES:
+        raise InputError(
+            f"The data has {len(data.lines):,} lines, and a review holds {MOST_LINES}. Keep the rows of fewer, "
+            "or reserve them all with CRED_SEGMENTS."
+        )
+    for line in data.lines:
+        if len(line.months) < 2 or line.latest_months[0] < line.months[1]:
+            raise InputError(
+                f"{line.name or 'The data'} has not reached a second age, so it shows no development. "
+                "Give it more history, shorter periods with grain=quarter, or add it to another line."
+            )
 
-    add_triangle(triangle, data, room)
-    add_settings(settings, data)
-    add_factors(factors, room)
-    add_methods(methods, data, room)
-    add_ranges(ranges, room)
-    add_cash_flows(cash, room)
-    add_movement(movement, room)
-    add_diagnostics(diagnostics, room)
-    chart_row = add_summary(summary, ranges, data, room)
-    free_row = add_development_chart(summary, chart_row, workings, data, room)
-    unused = "Not used, since there are no premiums."
-    notes = {
-        calls.METHODS[0]: calls.chain_ladder("notes", calls.DISCOUNTED),
-        "Cape Cod": calls.cape_cod("notes", unused),
-        calls.METHODS[1]: calls.bornhuetter_ferguson("notes", calls.DISCOUNTED, unused),
-        calls.METHODS[2]: calls.de_vylder("notes", calls.DISCOUNTED),
-        "Mack": calls.mack("notes"),
-        "Bootstrap": calls.bootstrap("notes", "levels"),
-        "Calibrated range": calls.calibrated("notes", "levels"),
-        "Fitted chain-ladder": 'CRED_CHAIN_LADDER(triangle,,"notes",developing)',
-        "Previous diagonal": 'CRED_CHAIN_LADDER(triangle,,"notes",previous)',
-        "Diagnostics": 'CRED_DIAGNOSTICS(triangle,"notes",averaging)',
+
+def _prefixes(data: ReviewData) -> list[str]:
+    """For the names of each line's sheets: short, different in any case, and free of what Excel forbids."""
+    if len(data.lines) == 1:
+        return [""]
+    plain = [" ".join(re.sub(r"[^\w&()+,. -]", " ", line.name).split())[:_LONGEST_PREFIX] for line in data.lines]
+    if all(plain) and len({name.casefold() for name in plain}) == len(plain):
+        return plain
+    return [f"{number} {name}"[:_LONGEST_PREFIX] for number, name in enumerate(plain, start=1)]
+
+
+def _line_sheets(draft: Draft, place: int, prefix: str) -> list[Sheet]:
+    line, label, money = draft.lines[place], draft.label_width, draft.width
+    factor = max(9, *(2 * len(str(age)) + 2 for age in line.ages))
+    widths = (
+        [label, *[money] * max(len(line.ages), 7)],
+        [max(label, 23), *[factor] * max(len(line.ages), 10)],
+        [label, *[money] * (selection_columns(line) - 1)],
+        [label, *[money] * 8],
+        [18, *[money] * 8],
+    )
+    return [
+        Sheet(
+            draft,
+            f"{prefix.strip()} {kind.lower()}" if prefix else kind,
+            f"{line.name}: {kind.lower()}" if line.name else kind,
+            columns,
+            place,
+        )
+        for kind, columns in zip(_LINE_SHEETS, widths, strict=True)
+    ]
+
+
+def _reading_notes(data: ReviewData) -> tuple[list[str], list[str]]:
+    """The notes, and those warnings that the formulas do not repeat. Theirs go when the cause does, and a copy would not."""
+    repeated = [warning for line in data.lines for warning in _warnings_on_sheet(line)]
+    warnings = warnings_among(data.notes)
+    kept = [warning for warning in warnings if not any(text.removeprefix("Warning: ") in warning for text in repeated)]
+    made = f"Made by credxl {__version__}, in workbook format {record.FORMAT}."
+    return [*(note for note in data.notes if note not in warnings), made], kept
+
+
+def _warnings_on_sheet(line: Line) -> list[str]:
+    found: list[str] = []
+    for measure in line.amounts:
+        amounts = np.where(np.isnan(history := line.measures[measure].history), None, history)  # type: ignore[call-overload]
+        rows = [[origin, *row] for origin, row in zip(line.origins[: reaching(line, 0)], amounts, strict=False)]
+        with suppress(InputError):
+            step = max(line.origin_months // line.period_months, 1)
+            found += warnings_among(read_triangle([["Origin", *line.ages], *rows], step=step, incremental=False).notes)
+    return found
+
+
+def _add_record(draft: Draft, unwatched: Sheet) -> None:
+    for key in draft.kept:
+        draft.writer.define(record.block_name(key), draft.plan.blocks[key].area, hidden=True)
+    for place, sheet in enumerate(draft.sheets):
+        draft.writer.define(record.sheet_name(place), sheet.page.area("A1", (1, 1)), hidden=True)
+    cells = record.packed(
+        {
+            "lines": [record.describe_line(line) for line in draft.lines],
+            "valuation": draft.data.valuation,
+            "is_cumulative": draft.data.is_cumulative,
+            "has_calendar": draft.data.has_calendar,
+            "inputs": draft.inputs,
+            "shapes": [[*key, *draft.plan.blocks[key][3:]] for key in draft.kept],
+            "names": [name for name, *_ in draft.writer.book.defined_names if not name.startswith("credxl_")],
+            "sheets": [None if sheet is unwatched else _marks(sheet) for sheet in draft.sheets],
+            "charts": [sheet.page.count_charts() for sheet in draft.sheets],
+        }
+    )
+    page = Page(draft.writer, "Record", "Record", "Rolling forward reads this sheet. Leave it as it is.", [16])
+    page.put("A4", [["Workbook format", record.FORMAT], *cells])
+    page.define(record.FORMAT_NAME, "B4")
+    draft.writer.define(record.RECORD_NAME, page.area("A5", (len(cells), 1)), hidden=True)
+    page.hide()
+
+
+def _marks(sheet: Sheet) -> list[int]:
+    """Of all that the review wrote outside its inputs, in the order of reading."""
+    blocks = (sheet.draft.plan.blocks[key] for key in sheet.draft.inputs)
+    inputs = {
+        (row, column)
+        for block in blocks
+        if block.page is sheet.page
+        for row in range(block.top, block.top + block.rows)
+        for column in range(block.left, block.left + block.columns)
     }
-    add_audit(audit, workings, free_row, notes, kept)
-    for page in (triangle, settings, factors, methods):
-        page.colour_tab_as_input()
-    return writer.finish(path)
+    cells = (cell for position, cell in sorted(sheet.written.items()) if position not in inputs)
+    return [
+        record.formula_mark(cell.formula) if isinstance(cell, Written) else record.value_mark(cell)
+        for cell in cells
+        if cell is not None and cell == cell and cell != ""
+    ]

@@ -1,6 +1,6 @@
 """The look that the workbooks' charts share."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from credxl.workbooks.writing.page import Page
@@ -20,8 +20,12 @@ def add_chart(
     up: tuple[str, str],
     size: tuple[int, int] = (520, 300),
     probability: str = "",
+    unlisted: Sequence[int] = (),
 ) -> None:
-    """`across` and `up` are an axis's title and number format, and `probability` names one that ends at 1."""
+    """`across` and `up` are an axis's title and number format, and `probability` names one that ends at 1.
+
+    `unlisted` has the places of series that the legend leaves out.
+    """
     chart = page.writer.book.add_chart({"type": "column", "subtype": kind} if kind == "stacked" else {"type": kind})
     for line in series:
         chart.add_series(dict(line))
@@ -40,7 +44,7 @@ def add_chart(
             "max": 1 if probability == "up" else None,
         }
     )
-    chart.set_legend({"position": "bottom", "font": _FONT})
+    chart.set_legend({"position": "bottom", "font": _FONT, "delete_series": list(unlisted) or None})
     chart.set_chartarea({"border": {"color": "#D0D0D0"}})
     chart.set_size({"width": size[0], "height": size[1]})
     page.sheet.insert_chart(address, chart, {"description": title, "object_position": 2})

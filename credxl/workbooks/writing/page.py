@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
@@ -11,6 +12,10 @@ from credxl.workbooks.writing.writer import Writer
 GENERAL, FACTOR, SHARE = "General", "0.000", "0.0%"
 # The rows and columns that an input has room to grow by.
 SPARE = 12
+# The points within the margins of A4 on its side.
+_PAPER = 760, 515
+# Scales at which the type still has about 7 points.
+_SMALLEST_SCALE, _SMALLEST_UPRIGHT = 0.6, 0.68
 
 
 def letters(column: int) -> str:
@@ -32,6 +37,7 @@ class Page:
 
     def __init__(self, writer: Writer, name: str, title: str, remark: str, widths: Sequence[float]) -> None:
         self.writer, self.name = writer, name
+        self._heights: dict[int, float] = {}
         self.sheet = sheet = writer.book.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_landscape()
@@ -134,8 +140,20 @@ class Page:
     def choices(self, cells: str, words: Iterable[str]) -> None:
         self.sheet.data_validation(cells, {"validate": "list", "source": list(words)})
 
+    def suggest(self, cells: str, words: Iterable[str]) -> None:
+        """A list to choose from, in cells that also take anything else."""
+        self.sheet.data_validation(cells, {"validate": "list", "source": list(words), "show_error": False})
+
+    def strike(self, cells: str, condition: str) -> None:
+        self._look_if(cells, condition, {"font_strikeout": True, "font_color": "#C00000"})
+
+    def blank_out(self, cells: str, condition: str) -> None:
+        self._look_if(cells, condition, {"font_color": "white"})
+
     def mark(self, cells: str, condition: str, colour: str, fill: str | None = None) -> None:
-        look: dict[str, Any] = {"font_color": colour, "bold": True} | ({"bg_color": fill} if fill else {})
+        self._look_if(cells, condition, {"font_color": colour, "bold": True} | ({"bg_color": fill} if fill else {}))
+
+    def _look_if(self, cells: str, condition: str, look: dict[str, Any]) -> None:
         rule = {"type": "formula", "criteria": f"={condition}", "format": self.writer.book.add_format(look)}
         self.sheet.conditional_format(cells, rule)
 
@@ -143,10 +161,21 @@ class Page:
         self.sheet.merge_range(cells, "", self.writer.style(style))
 
     def set_height(self, address: str, points: float) -> None:
-        self.sheet.set_row(xl_cell_to_rowcol(address)[0], points)
+        row = xl_cell_to_rowcol(address)[0]
+        self.sheet.set_row(row, points)
+        self._heights[row + 1] = points
+
+    def make_room(self, row: int, text: str, width: float) -> None:
+        """For text that wraps in merged cells, to which no spreadsheet fits the row."""
+        lines = sum(1 + int(len(paragraph) // width) for paragraph in text.splitlines())
+        if lines > 1:
+            self.set_height(f"A{row}", min(15 * lines, 400))
 
     def freeze(self, rows: int, columns: int = 0) -> None:
         self.sheet.freeze_panes(rows, columns)
+
+    def count_charts(self) -> int:
+        return len(self.sheet.charts)
 
     def colour_tab_as_input(self) -> None:
         self.sheet.set_tab_color("#E5C94F")
@@ -159,6 +188,32 @@ class Page:
 
     def print_at_any_length(self) -> None:
         self.sheet.fit_to_pages(1, 0)
+
+    def print_in_sections(self, widths: Sequence[float], starts: Sequence[int], parts: Sequence[range]) -> None:
+        """The rows of `parts`, never smaller than can be read, with a new page before a section that would be split."""
+        points, (across, down) = sum(5.25 * width + 3.75 for width in widths), _PAPER
+        if points * _SMALLEST_UPRIGHT <= down:
+            self.print_upright()
+            across, down = down, across
+        scale = min(across / points, 1)
+        if scale < _SMALLEST_SCALE:
+            scale = _SMALLEST_SCALE
+            self.sheet.set_print_scale(round(100 * scale))
+            self.sheet.repeat_columns(0)
+        else:
+            self.print_at_any_length()
+        self.sheet.repeat_rows(0, 1)
+        room, breaks = down / scale - 40, []
+        for part in parts:
+            cuts, used = sorted({part.start, *(row for row in starts if row in part), part.stop}), 0.0
+            for start, stop in pairwise(cuts):
+                height = sum(self._heights.get(row, 15) for row in range(start, stop))
+                if used > 60 and used + height > room:
+                    breaks, used = [*breaks, start - 1], 0
+                used = (used + height) % room if height > room else used + height
+        self.sheet.set_h_pagebreaks(breaks)
+        areas = (self.area(f"A{part.start}", (len(part), len(widths))) for part in parts)
+        self.writer.define(f"'{self.name}'!_xlnm.Print_Area", ",".join(areas))
 
     def print_only(self, cells: str) -> None:
         self.sheet.print_area(cells)

@@ -31,6 +31,18 @@ _STYLES: dict[str, dict[str, object]] = {
     "small": {"font_size": 9, "font_color": "#595959", "indent": 1},
     "fitted": {"align": "right"},
     "band": {"bold": True, "font_color": DARK, "bg_color": PALE},
+    "corner": {"bold": True, "font_color": "white", "bg_color": DARK, "text_wrap": True},
+    "row_label": {"bold": True, "align": "left"},
+    "top_label": {"bold": True, "valign": "top", "text_wrap": True},
+    "left_total": {"bold": True, "top": 1, "bottom": 1},
+    "figure": {"align": "right"},
+    "faint": {"font_color": "#7F7F7F", "font_size": 9, "align": "right"},
+    "faint_label": {"font_color": "#7F7F7F", "font_size": 9},
+    "shaded": {"align": "right", "bg_color": PALE},
+    "shaded_label": {"bg_color": PALE},
+    "input_shrunk": _INPUT | {"align": "right", "shrink": True},
+    "note": {"italic": True, "font_size": 10, "font_color": "#595959", "text_wrap": True, "valign": "top"},
+    "prose": {"valign": "top", "text_wrap": True},
     "verdict": {"bold": True, "font_size": 24, "align": "center"},
 }
 
@@ -49,8 +61,10 @@ class Writer:
             self._formats[name, number_format] = self.book.add_format(_STYLES[name] | {"num_format": number_format})
         return self._formats[name, number_format]
 
-    def define(self, name: str, formula: str) -> None:
+    def define(self, name: str, formula: str, hidden: bool = False) -> None:
         self.book.define_name(name, f"={formula}")
+        # XlsxWriter has no argument for it.
+        self.book.defined_names[-1][3] = hidden
 
     def finish(self, path: Path) -> tuple[bytes, Report]:
         """The workbook with the value of every formula stored, and the report on calculating it."""

@@ -109,7 +109,7 @@ def test_shared_formulas(draft):
     assert [stored(content, cell) for cell in ("E1", "E2", "F3")] == [200, 300, 100]
 
 
-def test_formulas_that_only_look_filled_down(draft):
+def test_formulas_that_only_look_filled_alike(draft):
     draft.book.define_name("YTD_1", "=7")
     draft.book.define_name("YTD_2", "=9")
     for row in (1, 2):

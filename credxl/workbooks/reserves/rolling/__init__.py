@@ -1,0 +1,1 @@
+"""From one period's review to the next. roll.py numbers the steps."""

@@ -1,0 +1,133 @@
+"""What the user should know after rolling forward: restated history, and choices that may have gone stale."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from credxl.inputs.arrays import Floats, Mask
+from credxl.reserving.development.factors import average_factors
+from credxl.workbooks.reserves.data import Line
+from credxl.workbooks.reserves.review import Change, Grid, Key, methods_of, default_weight
+from credxl.workbooks.reserves.rolling.carrying import step_name
+from credxl.workbooks.reserves.rolling.last import Last, as_numbers
+from credxl.workbooks.reserves.rolling.matching import Pair
+from credxl.workbooks.reserves.sheets.sheet import shown
+
+RESTATED, SECOND_LOOK = "Restated history", "Second look"
+_MOST_CELLS = 5
+# A typed factor is listed if the average moves away from it by this part of the development, and by this much at least.
+_NOTABLE_DRIFT, _LEAST_DRIFT = 0.1, 0.005
+# An origin is listed if its experience is this part of its own booked reserve, and this part of the line's.
+_LARGE_FOR_ORIGIN, _LARGE_FOR_LINE = 0.25, 0.05
+
+
+def amount(value: float) -> str:
+    return "blank" if np.isnan(value) else f"{value:,.2f}".removesuffix(".00")
+
+
+def _differ(old: Floats, new: Floats) -> Mask:
+    return ~np.isnan(old) & ~np.isclose(old, new, rtol=1e-9, atol=1e-6)
+
+
+def restatements(pair: Pair, then: Line | None) -> Iterator[Change]:
+    """`then` is the new data as at the old valuation, where that was between two ages and the data can show it."""
+    origins = [shown(pair.new.origins[place]) for place in pair.origins]
+    for measure in (measure for measure in pair.old.measures if measure in pair.new.measures):
+        old, new = pair.histories(measure, measure) if pair.ages else (np.empty((len(origins), 0)),) * 2
+        ages = [f"at age {shown(pair.new.ages[place])}" for place in pair.ages]
+        if then is not None and measure in then.measures:
+            latest = dict(zip(map(shown, then.origins), then.measures[measure].latest, strict=True))
+            old = np.column_stack([old, pair.old.measures[measure].latest[list(pair.origins.values())]])
+            new = np.column_stack([new, [latest.get(origin, np.nan) for origin in origins]])
+            ages.append("at the last valuation")
+        cells = sorted(np.argwhere(_differ(old, new)).tolist(), key=lambda cell: -np.nan_to_num(abs((new - old)[*cell])))
+        if cells:
+            named = "; ".join(
+                f"{origins[row]} {ages[age]} from {amount(old[row, age])} to {amount(new[row, age])}"
+                for row, age in cells[:_MOST_CELLS]
+            )
+            count = "1 cell" if len(cells) == 1 else f"{len(cells):,} cells"
+            largest = ", the largest" * (len(cells) > _MOST_CELLS)
+            effect = " A change in the latest amount counts as a movement of this period." * (measure in pair.new.amounts)
+            text = f"{measure.replace('_', ' ').capitalize()} changed in {count}{largest}: {named}.{effect}"
+            yield Change(RESTATED, pair.new.name, text)
+    whole = [(new, old) for new, old in pair.origins.items() if pair.old.exposed[old] == 1]
+    premiums = [(new, pair.old.premiums[old], pair.new.premiums[new]) for new, old in whole]
+    if changed := [item for item in premiums if abs(item[2] - item[1]) > 1e-9 * abs(item[1])]:
+        named = "; ".join(
+            f"{shown(pair.new.origins[new])} from {amount(before)} to {amount(now)}" for new, before, now in changed[-_MOST_CELLS:]
+        )
+        more = f", and {len(changed) - _MOST_CELLS} more" * (len(changed) > _MOST_CELLS)
+        yield Change(RESTATED, pair.new.name, f"The premium changed: {named}{more}.")
+
+
+def second_looks(last: Last, pair: Pair, entries: Mapping[Key, Grid]) -> Iterator[Change]:
+    def entry(name: str) -> Grid:
+        return entries[name, pair.new_place]
+
+    texts = [*_about_overrides(pair, as_numbers(entry("override")).ravel())]
+    for measure in pair.old.amounts:
+        texts += _about_factors(pair, measure, as_numbers(entry(f"{measure}_own_factors")).ravel())
+        tail = last.numbers(f"{measure}_selected", pair.old_place)[-1]
+        if tail != 1 and pair.new.months[-1] != pair.old.months[-1]:
+            texts.append(
+                f"The {measure} tail of {tail:.4g} began at {pair.old.months[-1]} months, and now begins at "
+                f"{pair.new.months[-1]}. It is carried as it was, on top of the factors in between."
+            )
+    texts += _about_experience(pair, {name: as_numbers(grid).ravel() for (name, line), grid in entries.items() if line == pair.new_place})
+    yield from (Change(SECOND_LOOK, pair.new.name, text) for text in texts)
+    if added := [shown(origin) for origin in pair.new.origins[max(pair.origins) + 1 :]]:
+        is_default = entry("own_loss_ratio")[-1] == [None] and all(
+            entry(f"{measure}_{method}_weight")[-1] == [default_weight(pair.new, method)]
+            for measure, method in methods_of(pair.new)
+        )
+        text = f"{', '.join(added)} took the weights and the loss ratio of {shown(pair.old.origins[-1])}."
+        if not np.isnan(last.numbers("override", pair.old_place)[-1]):
+            text, is_default = f"{text} The override stays with that origin.", False
+        yield Change("New origin", pair.new.name, text, needs_a_look=not is_default)
+
+
+def _about_overrides(pair: Pair, overrides: Floats) -> Iterator[str]:
+    measure = pair.new.amounts[-1]
+    for new, old in pair.origins.items():
+        if not np.isnan(overrides[new]):
+            before = pair.old.measures[measure].latest[old] if measure in pair.old.measures else np.nan
+            moved = "is now" if np.isnan(before) else f"has gone from {amount(before)} to"
+            grown = " It has had more accidents since." * bool(pair.new.exposed[new] > pair.old.exposed[old])
+            yield (
+                f"{shown(pair.new.origins[new])} keeps its override of {amount(overrides[new])}, and its {measure} "
+                f"{moved} {amount(pair.new.measures[measure].latest[new])}.{grown}"
+            )
+
+
+def _by_volume(line: Line, measure: str) -> Floats:
+    history = line.measures[measure].history
+    return average_factors(history, ~np.isnan(history[:, :-1] + history[:, 1:]), "volume")[0]
+
+
+def _about_factors(pair: Pair, measure: str, own: Floats) -> Iterator[str]:
+    before, now = _by_volume(pair.old, measure), _by_volume(pair.new, measure)
+    for new, old in pair.steps.items():
+        drift = abs(now[new] - own[new]) - abs(before[old] - own[new])
+        if drift > max(_NOTABLE_DRIFT * abs(own[new] - 1), _LEAST_DRIFT):
+            yield (
+                f"Your {measure} factor for {step_name(pair.new, new)} is {own[new]:.3f}, and the volume-weighted "
+                f"average has moved away from it, from {before[old]:.3f} to {now[new]:.3f}."
+            )
+
+
+def _about_experience(pair: Pair, prior: Mapping[str, Floats]) -> Iterator[str]:
+    line = pair.new
+    surprises = [
+        prior[f"{measure}_effect"]
+        * (line.measures[measure].latest - prior[f"{measure}_before"] - prior[f"{measure}_expected"])
+        for measure in line.amounts
+    ]
+    experience, unpaid = np.sum(surprises, axis=0), np.abs(prior["booked"] - prior[f"{line.amounts[0]}_before"])
+    least = max(_LARGE_FOR_LINE * np.nansum(unpaid), 1e-6 * np.nansum(np.abs(prior["booked"])))
+    for origin in np.flatnonzero(np.abs(experience) > np.maximum(_LARGE_FOR_ORIGIN * unpaid, least)):
+        direction = "raises" if experience[origin] > 0 else "lowers"
+        yield (
+            f"The new data {direction} the ultimate of {shown(line.origins[origin])} by "
+            f"{amount(round(abs(experience[origin]), 2))}, where {amount(round(unpaid[origin], 2))} was booked as unpaid."
+        )

@@ -1,0 +1,186 @@
+"""The next period's review, from the last one's workbook and the new data."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from credxl.errors import FileError, InputError
+from credxl.hosts.engine.refresh import without_garbage_collection
+from credxl.inputs.arrays import Floats
+from credxl.workbooks.reserves import record
+from credxl.workbooks.reserves.data import Line, ReviewData
+from credxl.workbooks.reserves.review import Change, Grid, Key, Previous, Review
+from credxl.workbooks.reserves.rolling import format_one
+from credxl.workbooks.reserves.rolling.carrying import Carrier
+from credxl.workbooks.reserves.rolling.expectation import booked_ultimates, expectation
+from credxl.workbooks.reserves.rolling.findings import SECOND_LOOK, amount, restatements, second_looks
+from credxl.workbooks.reserves.rolling.last import Last, as_numbers, calculated_book, read_format_two
+from credxl.workbooks.reserves.rolling.matching import Pair, months_passed, pair_lines
+from credxl.workbooks.reserves.sheets.ages import amounts_earlier
+from credxl.workbooks.reserves.sheets.sheet import shown
+
+# Reads the new data, at the date given or else at its own.
+Read = Callable[[str | None], ReviewData]
+_LINES = "Lines"
+
+
+@without_garbage_collection()
+def read_last(content: bytes, path: Path) -> Last:
+    book = calculated_book(content, path, ("total_unpaid", "selected_reserves"))
+    if named := book.named_area(record.FORMAT_NAME):
+        version = named[0].stored.get(named[1][:2])
+        if version != record.FORMAT:
+            raise FileError(f"{path} has workbook format {shown(version)}, from a later credxl. Upgrade credxl.")
+        return read_format_two(book)
+    if format_one.is_review(book):
+        return format_one.read(book)
+    raise FileError(f"{path} is no reserve review of credxl's. Name last period's workbook first, and then the data.")
+
+
+def roll(last: Last, read: Read) -> Review:
+    # 1. Match lines, origins and ages, and make sure that time has passed.
+    data = read(None)
+    if last.is_format_one:
+        last = format_one.as_its_measure(last, data)
+    pairs = pair_lines(last.data, data)
+    passed = months_passed(pairs)
+    _refuse_lost_measures(pairs)
+    then = _as_at_last_valuation(last, read)
+
+    # 2. Carry the choices.
+    carrier = Carrier(last)
+    carrier.carry_settings(data, pairs)
+    for pair in pairs:
+        carrier.carry_line(pair)
+    entries = carrier.entries
+
+    # 3. Store what was booked, and what it expected.
+    by_place = {pair.new_place: pair for pair in pairs}
+    for place, line in enumerate(data.lines):
+        entries |= _prior(last, by_place.get(place), line, place, _amounts_then(line, then.get(line.name), passed))
+    gone = dict(_gone(last, pairs))
+    opening = sum(gone.values()) + sum(_opening(entries, line, place) for place, line in enumerate(data.lines))
+
+    # 4. Say what has changed.
+    changes = [*_about_lines(last, data, pairs, gone), *_about_review(last, data, pairs, passed)]
+    for pair in pairs:
+        changes += restatements(pair, then.get(pair.new.name))
+    for pair in pairs:
+        changes += second_looks(last, pair, entries)
+    previous = Previous(last.path.name, last.data.valuation, opening, gone, (*changes, *carrier.changes, *last.found))
+    return Review(replace(data, units=data.units or last.data.units), entries, previous)
+
+
+def _refuse_lost_measures(pairs: Sequence[Pair]) -> None:
+    for pair in pairs:
+        for measure in set(pair.old.amounts) - set(pair.new.amounts):
+            raise InputError(
+                f"The last review had {measure} amounts{f' for {pair.new.name}' * bool(pair.new.name)}, and the data has "
+                "none. Add them, name their column with --columns, or give an incurred triangle with --incurred."
+            )
+
+
+def _as_at_last_valuation(last: Last, read: Read) -> dict[str, Line]:
+    """A triangle of year ends does not show 31 March, but the transactions behind it do."""
+    if last.data.valuation and any(line.is_between_ages for line in last.data.lines):
+        with suppress(InputError):
+            then = read(last.data.valuation)
+            if then.lines[0].is_between_ages:
+                return {line.name: line for line in then.lines}
+    return {}
+
+
+def _amounts_then(line: Line, then: Line | None, passed: int) -> dict[str, Floats]:
+    """What the new data says that each origin stood at when the last review was made."""
+    if then is None:
+        return {measure: np.array(amounts_earlier(line, measure, passed)) for measure in line.amounts}
+    places = {shown(origin): place for place, origin in enumerate(then.origins)}
+    return {
+        measure: np.array(
+            [then.measures[measure].latest[places[key]] if key in places else 0.0 for key in map(shown, line.origins)]
+        )
+        for measure in line.amounts
+    }
+
+
+def _prior(last: Last, pair: Pair | None, line: Line, place: int, then: dict[str, Floats]) -> dict[Key, Grid]:
+    blank = np.full(len(line.origins), np.nan)
+    columns = {"booked": blank.copy(), "exposure_since": np.zeros(len(blank))}
+    for measure in line.amounts:
+        columns |= {f"{measure}_{name}": blank.copy() for name in ("expected", "effect")}
+        columns[f"{measure}_before"] = then[measure].copy()
+    if pair is not None:
+        old, new = list(pair.origins.values()), list(pair.origins)
+        columns["booked"][new] = booked_ultimates(last, pair.old_place)[old]
+        for measure in line.amounts:
+            if measure in pair.old.amounts:
+                expected = expectation(last, pair, measure)
+                columns[f"{measure}_before"][new] = pair.old.measures[measure].latest[old]
+                columns[f"{measure}_expected"][new] = expected.movement
+                columns[f"{measure}_effect"][new] = expected.effect
+                columns["exposure_since"][new] += expected.exposure_since
+            else:
+                columns[f"{measure}_effect"][new] = 0
+    return {(name, place): [[value] for value in column.tolist()] for name, column in columns.items()}
+
+
+def _opening(entries: dict[Key, Grid], line: Line, place: int) -> float:
+    booked, before = (as_numbers(entries[name, place]) for name in ("booked", f"{line.amounts[0]}_before"))
+    return float(np.nansum(booked - before))
+
+
+def _gone(last: Last, pairs: Sequence[Pair]) -> Iterator[tuple[str, float]]:
+    """What was booked, and has no origin in the new data to go to."""
+    by_place, in_lines = {pair.old_place: pair for pair in pairs}, 0.0
+    for place, line in enumerate(last.data.lines):
+        unpaid = booked_ultimates(last, place) - line.measures[line.amounts[0]].latest
+        in_lines += unpaid.sum()
+        if place not in by_place:
+            yield f"{line.name}, gone", float(unpaid.sum())
+        elif dropped := sorted(set(range(len(unpaid))) - set(by_place[place].origins.values())):
+            span = " to ".join(dict.fromkeys(shown(line.origins[dropped[end]]) for end in (0, -1)))
+            yield f"{line.name} {span}, gone".strip(), float(unpaid[dropped].sum())
+    total = last.one("total_unpaid")
+    if isinstance(total, float) and not np.isclose(total, in_lines, rtol=1e-9, atol=1e-6):
+        yield "Typed over the total, gone", total - in_lines
+
+
+def _about_lines(last: Last, data: ReviewData, pairs: Sequence[Pair], gone: dict[str, float]) -> Iterator[Change]:
+    for what, unpaid in gone.items():
+        text = (
+            f"{what.removesuffix(', gone')} is not in the new data. Its {amount(unpaid)} of unpaid claims are released "
+            "under changed assumptions, and its selections are not carried."
+        )
+        yield Change("No longer there", "", text)
+    paired = {pair.new_place for pair in pairs}
+    for line in (line for place, line in enumerate(data.lines) if place not in paired):
+        yield Change("New line", line.name, "It starts with the default selection, and counts as new origins.")
+    for pair in pairs:
+        if pair.old.name and pair.old.name != pair.new.name:
+            text = f"It is taken for last time's {pair.old.name}."
+            yield Change(_LINES, pair.new.name, text, pair.old.name.casefold() != pair.new.name.casefold())
+        if earlier := [shown(origin) for origin in pair.new.origins[: min(pair.origins)]]:
+            yield Change(_LINES, pair.new.name, f"The data has earlier origins, which count as new: {', '.join(earlier)}.")
+        for measure in set(pair.new.amounts) - set(pair.old.amounts):
+            opening = " What was booked now counts with its case reserves." * (pair.new.amounts[0] == measure)
+            text = f"It now has {measure} amounts too. Origins without weights of yours take the mean of both chain-ladders."
+            yield Change(_LINES, pair.new.name, text + opening)
+    if moved := [pair for pair in pairs if pair.old_place != pair.new_place]:
+        numbers = ", ".join(f"{pair.new.name} is {pair.new_place + 1}" for pair in moved)
+        yield Change(_LINES, "", f"In names such as paid_tail_1, the lines have other numbers: {numbers}.", False)
+
+
+def _about_review(last: Last, data: ReviewData, pairs: Sequence[Pair], passed: int) -> Iterator[Change]:
+    status = last.one("status")
+    if isinstance(status, str) and status.startswith("CHECK"):
+        yield Change("Last review", "", f"It was saved with a check that failed. {status}")
+    if data.units and last.data.units and data.units != last.data.units:
+        yield Change("Units", "", f"The last review was in {last.data.units}, and the data is in {data.units}.")
+    if passed > max(12, *(pair.new.period_months for pair in pairs)):
+        yield Change("Valuation", "", f"{passed} months have passed since the last review, and the movement covers all.")
+    rates = as_numbers(last.cells.get(("rates", None), [[None]]))
+    if np.nan_to_num(rates).any():
+        yield Change(SECOND_LOOK, "", "The yield curve on the Settings sheet is last time's.")

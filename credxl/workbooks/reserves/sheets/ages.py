@@ -1,0 +1,39 @@
+"""Where a line's origins stand among its ages."""
+
+import numpy as np
+
+from credxl.workbooks.reserves.data import Line
+
+
+def last_column(line: Line, origin: int) -> int:
+    """The place of the last age that an origin has reached, or -1 before the first."""
+    return int(np.searchsorted(line.months, line.latest_months[origin], side="right")) - 1
+
+
+def reaching(line: Line, column: int) -> int:
+    """How many origins have reached an age. They are the oldest."""
+    return sum(months >= line.months[column] for months in line.latest_months)
+
+
+def share_at(line: Line, measure: str, months: int) -> str:
+    """The formula for the share of a whole origin period's ultimate that has developed at any age."""
+    share = f"{measure}_pattern"
+    if months >= line.months[-1]:
+        return f"[{share}:{len(line.months) - 1}]"
+    if months in line.months:
+        return f"[{share}:{line.months.index(months)}]"
+    # Both the accidents and the time that they have had grow with the age.
+    if months < line.months[0]:
+        return f"[{share}:0]*({months}/{line.months[0]})^2"
+    before = int(np.searchsorted(line.months, months)) - 1
+    earlier, later = f"[{share}:{before}]", f"[{share}:{before + 1}]"
+    return f"({earlier}+({later}-{earlier})*{months - line.months[before]}/{line.period_months})"
+
+
+def amounts_earlier(line: Line, measure: str, months_back: int) -> list[float]:
+    """Each origin's last known amount so many months before the valuation, and 0 before it has one."""
+    found = []
+    for age, history in zip(line.latest_months, line.measures[measure].history, strict=True):
+        known = history[(np.array(line.months) <= age - months_back) & ~np.isnan(history)]
+        found.append(float(known[-1]) if known.size else 0.0)
+    return found

@@ -1,0 +1,271 @@
+"""A sheet of the review as a stack of tables, and the draft that holds the sheets."""
+
+import datetime
+import math
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from credxl.workbooks.reserves.data import Line
+from credxl.workbooks.reserves.review import Grid, Key, Review
+from credxl.workbooks.reserves.sheets.plan import Block, Plan
+from credxl.workbooks.writing.page import GENERAL, Page, letters, money_format
+from credxl.workbooks.writing.writer import Writer
+
+SUM = "sum"
+NOT_APPLICABLE = '"n/a"'
+# One formula for every place, or a function that gives each place its own, or None for a blank.
+Formulas = str | Callable[[int], str | None]
+_FIRST_ROW, _REMARK_COLUMNS = 4, 11
+
+
+class Pending(NamedTuple):
+    row: int
+    column: int
+    formula: str
+    form: str
+    style: str
+    line: int | None
+    place: int
+    is_array: bool
+
+
+class Draft:
+    def __init__(self, review: Review) -> None:
+        self.review, self.data, self.lines = review, review.data, review.data.lines
+        self.writer, self.plan = Writer("Reserve review"), Plan()
+        self.sheets: list[Sheet] = []
+        self.inputs: list[Key] = []
+        self.kept: list[Key] = []  # the results that the next review reads
+        self.charts: list[Callable[[], None]] = []  # they too may name blocks that come later
+        sizes = [np.abs(line.measures[measure].latest) for line in self.lines for measure in line.amounts]
+        total = sum(size.sum() for size in sizes) + sum(np.nansum(line.premiums) for line in self.lines)
+        self.money = money_format(max(size.max() for size in sizes))
+        self.width = max(len(f"{-3 * total:,.0f}") + 1, 13)
+        self.label_width = min(max(14, *(len(str(origin)) + 2 for line in self.lines for origin in line.origins)), 40)
+        self.names = [line.name or "All claims" for line in self.lines]
+        self.name_width = min(max(20, *(len(name) + 2 for name in self.names)), 45)
+        # A line without payments has its incurred amounts in their place.
+        self.to_date_heading = " or ".join(dict.fromkeys(line.amounts[0] for line in self.lines)).capitalize()
+
+    def write_formulas(self) -> None:
+        for sheet in self.sheets:
+            sheet.write_formulas()
+        for add_chart in self.charts:
+            add_chart()
+
+
+class Sheet:
+    def __init__(self, draft: Draft, name: str, title: str, widths: Sequence[float], line: int | None = None) -> None:
+        self.draft, self.line, self.widths = draft, line, widths
+        self.page = Page(draft.writer, name, "", "", widths)
+        self.written: dict[tuple[int, int], object] = {}  # values, and formulas once they are spelt
+        self.row = _FIRST_ROW  # the first that is free
+        self._pending: list[Pending] = []
+        self._heading_lines: dict[int, int] = {}
+        self._sections: list[int] = []
+        self._unprinted: list[range] = []
+        draft.sheets.append(self)
+        self.put(1, 1, title, "title")
+        self.formula(2, 1, "[heading]", style="remark")
+
+    def put(self, row: int, column: int, value: object, style: str = "result", form: str = GENERAL) -> None:
+        self.page.put(f"{letters(column)}{row}", [[value]], style, form)
+        self.written[row, column] = value
+
+    def heading(self, row: int, column: int, heading: object) -> None:
+        self.put(row, column, heading, "header")
+        lines = len(textwrap.wrap(str(heading), int(self.widths[column - 1]) - 2))
+        self._heading_lines[row] = max(lines, self._heading_lines.get(row, 1))
+        self.page.set_height(f"A{row}", 15 * self._heading_lines[row] + 2)
+
+    def formula(
+        self,
+        row: int,
+        column: int,
+        formula: str,
+        form: str = GENERAL,
+        style: str = "result",
+        *,
+        line: int | None = None,
+        place: int = 0,
+        is_array: bool = False,
+    ) -> None:
+        whose = self.line if line is None else line
+        self._pending.append(Pending(row, column, formula, form, style, whose, place, is_array))
+
+    def write_formulas(self) -> None:
+        for cell in self._pending:
+            text = self.draft.plan.spell(cell.formula, self.page, cell.line, cell.place)
+            write = self.page.spill if cell.is_array else self.page.formula
+            write(f"{letters(cell.column)}{cell.row}", text, cell.form, style=cell.style)
+            self.written[cell.row, cell.column] = Written(text)
+
+    def name(self, name: str, row: int, column: int, rows: int = 1, columns: int = 1, keep: bool = False) -> Block:
+        block = Block(self.page, row, column, rows, columns)
+        self.draft.plan.add((name, self.line), block)
+        if keep:
+            self.draft.kept.append((name, self.line))
+        return block
+
+    def inputs(
+        self,
+        name: str,
+        row: int,
+        column: int,
+        default: Grid,
+        form: str = GENERAL,
+        style: str = "input",
+        where: Callable[[int, int], bool] | None = None,
+    ) -> Block:
+        """Cells to type in, with what was carried from the previous review. `where` leaves some of them plain."""
+        self.draft.inputs.append((name, self.line))
+        for down, values in enumerate(self.draft.review.entries.get((name, self.line), default)):
+            for across, value in enumerate(values):
+                if where is None or where(down, across):
+                    self.put(row + down, column + across, value, style, form)
+        return self.name(name, row, column, len(default), len(default[0]), keep=True)
+
+    def section(self, title: str, *remarks: str) -> None:
+        self._sections.append(self.row)
+        self.put(self.row, 1, title, "section")
+        self.row += 1
+        self.remark(*remarks)
+
+    def remark(self, *remarks: str) -> None:
+        widths = self.widths[:_REMARK_COLUMNS]
+        for remark in remarks:
+            self.page.merge(f"A{self.row}:{letters(len(widths))}{self.row}", "note")
+            self.put(self.row, 1, remark, "note")
+            self.page.make_room(self.row, remark, sum(widths))
+            self.row += 1
+
+    def caption(
+        self, caption: str, name: str, formula: str, form: str, column: int = 2, style: str = "result"
+    ) -> None:
+        """A single result on a row of its own."""
+        self.put(self.row, 1, caption)
+        self.formula(self.row, column, formula, form, style)
+        self.name(name, self.row, column)
+        self.row += 1
+
+    def table(self, corner: str, labels: Sequence[object], total: bool = True) -> "Table":
+        """Leaves the row after it free."""
+        table = Table(self, self.row + 1, len(labels), total)
+        self.put(self.row, 1, corner, "corner")
+        for place, label in enumerate(labels):
+            self.put(table.top + place, 1, label, "row_label")
+        if total:
+            self.put(table.top + len(labels), 1, "Total", "left_total")
+        self.row += len(labels) + total + 2
+        return table
+
+    def by_origin(self, line: Line, total: bool = True) -> "Table":
+        return self.table("Origin", line.origins, total)
+
+    def by_line(self, total: bool = True) -> "Table":
+        table = self.table("Line", self.draft.names, total)
+        table.has_lines = True
+        return table
+
+    def leave_unprinted(self, top: int) -> None:
+        self._unprinted.append(range(top, self.row))
+
+    def finish(self) -> None:
+        ends = [1, *(row for gap in self._unprinted for row in (gap.start, gap.stop)), self.row]
+        parts = [range(start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True) if start < stop]
+        self.page.print_in_sections(self.widths, self._sections, parts)
+
+
+@dataclass(frozen=True)
+class Written:
+    formula: str
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    top: int
+    rows: int
+    has_total: bool
+    has_lines: bool = False  # each row's formulas are about one line
+    column: int = 1  # the last that is in use
+
+    def _next(self, heading: object, total: str | None, form: str, name: str) -> None:
+        self.column += 1
+        self.sheet.heading(self.top - 1, self.column, heading)
+        if not self.has_total:
+            return
+        if total is None:
+            self.sheet.put(self.top + self.rows, self.column, None, "total")
+        else:
+            formula = f"SUM([{name}:all])" if total == SUM else total
+            self.sheet.formula(self.top + self.rows, self.column, formula, form, "total")
+
+    def add(
+        self,
+        name: str,
+        heading: object,
+        formulas: Formulas,
+        form: str | None = None,
+        total: str | None = SUM,
+        style: str = "figure",
+        keep: bool = False,
+    ) -> Block:
+        """Money, unless `form` says otherwise."""
+        form = form or self.sheet.draft.money
+        self._next(heading, total, form, name)
+        for place in range(self.rows):
+            formula = formulas if isinstance(formulas, str) else formulas(place)
+            if formula is not None:
+                line = place if self.has_lines else None
+                self.sheet.formula(self.top + place, self.column, formula, form, style, line=line, place=place)
+        return self.sheet.name(name, self.top, self.column, self.rows, keep=keep)
+
+    def values(
+        self,
+        name: str,
+        heading: object,
+        values: Iterable[object],
+        form: str | None = None,
+        total: str | None = SUM,
+        style: str = "figure",
+    ) -> Block:
+        form = form or self.sheet.draft.money
+        self._next(heading, total, form, name)
+        for place, value in enumerate(values):
+            self.sheet.put(self.top + place, self.column, value, style, form)
+        return self.sheet.name(name, self.top, self.column, self.rows)
+
+    def inputs(
+        self,
+        name: str,
+        heading: object,
+        default: object | Sequence[object] = None,
+        form: str | None = None,
+        total: str | None = None,
+        style: str = "input",
+    ) -> Block:
+        form = form or self.sheet.draft.money
+        self._next(heading, total, form, name)
+        values = default if isinstance(default, list) else [default] * self.rows
+        return self.sheet.inputs(name, self.top, self.column, [[value] for value in values], form, style)
+
+
+def blank_or_sum(name: str) -> str:
+    """A total is n/a if any part is, and fails if any part does."""
+    return f"IF(COUNT([{name}:all])<ROWS([{name}:all])+0*SUM([{name}:all]),{NOT_APPLICABLE},SUM([{name}:all]))"
+
+
+def ratio(numerator: str, denominator: str) -> str:
+    return f'IF({denominator}=0,"",{numerator}/{denominator})'
+
+
+def shown(label: object) -> str:
+    """A label within a sentence."""
+    if isinstance(label, datetime.datetime):
+        return str(label.date())
+    return f"{label:g}" if isinstance(label, float) and math.isfinite(label) else str(label)

@@ -1,0 +1,170 @@
+"""Every doubt about a review, listed once on the Warnings sheet with the lines that it concerns."""
+
+from typing import NamedTuple
+
+from credxl.errors import WARNING
+from credxl.hosts.engine.warnings import READING_WARNINGS
+from credxl.reserving.forecast.doubts import FAR
+from credxl.triangles.conventions import PART_EXPOSED
+from credxl.workbooks.reserves.data import PAID, Line
+from credxl.workbooks.reserves.sheets.models import Model
+from credxl.workbooks.reserves.sheets.ranges import NO_RANGE
+from credxl.workbooks.reserves.sheets.sheet import Sheet
+from credxl.workbooks.writing.page import letters
+
+# A model's further warnings stay together in the last of these.
+_PER_MODEL = 3
+_FEWEST_ROWS, _MOST_ROWS = 15, 60
+# The part of the oldest origin's incurred that may still be open without a word about the paid tail.
+_NOTABLE_CASE = 0.02
+_SIGNIFICANT = 0.05
+
+
+class Doubt(NamedTuple):
+    line: int | None
+    source: str  # what it is about, beside the line
+    text: str  # a formula that gives the warning, or nothing
+
+
+def _if(condition: str, text: str) -> str:
+    return f'IF(IFERROR({condition},FALSE),"{WARNING}{text}","")'
+
+
+def _about_selection(line: Line) -> list[str]:
+    tail, newest, base = len(line.ages) - 1, len(line.origins) - 1, line.amounts[0]
+    found = [
+        _if(
+            f'SUMPRODUCT(([override:all]<>"")*([override:all]<[{base}:all]))>0',
+            f"an override is below what is {base} already. An override is an ultimate, and not a reserve.",
+        ),
+        _if(
+            "[unpaid:total]<-0.000001*ABS([ultimate:total])",
+            "the unpaid claims are negative. Check the factors, and whether the amounts called paid are incurred.",
+        ),
+        _if(
+            f"MAX({','.join(f'[{measure}_selected:{tail}]' for measure in line.amounts)})>2",
+            "a tail more than doubles the amounts. Write a tail of 5% as 1.05.",
+        ),
+        _if(
+            f"AND([error_basis]={NO_RANGE},[unpaid:total]<>0)",
+            "no method gives a standard error, so the range and the risk adjustment leave this line out. "
+            "Type one on the Settings sheet.",
+        ),
+        _if(
+            '[error_basis]="Mack"',
+            "the range and the risk adjustment rest on Mack's error, which proves too small in practice. "
+            "You can type your own on the Settings sheet.",
+        ),
+    ]
+    if PAID not in line.measures:
+        text = "the data has no payments, so the unpaid claims are only IBNR, without case reserves. Add the paid amounts."
+        return [_if("TRUE", text), *found]
+    forecast = "N([forecast_total])"
+    is_far = f"OR([unpaid:total]>{FAR}*{forecast},[unpaid:total]<{forecast}/{FAR})"
+    text = f"the booked reserve is over {FAR} times the second opinion, or under a third of it. Check the selection."
+    found.append(_if(f"AND({forecast}>0.001*[ultimate:total],{is_far})", text))
+    if len(line.amounts) == 2:
+        is_open = f"[case:0]>{_NOTABLE_CASE}*[ultimate:0],[ibnr:0]<0,[paid_selected:{tail}]=1"
+        text = "the oldest origin has case reserves, but there is no paid tail, so less than those is booked. Type one."
+        found.append(_if(f"AND({is_open})", text))
+    if line.is_between_ages and line.exposed[-1] < 1:
+        on_nothing = "+".join(f"([{name}:{newest}]=0)*[{name}_chain_ladder_weight:{newest}]" for name in line.amounts)
+        text = "the newest origin stands at 0, so the chain-ladder gives it no reserve. Give BF its weight."
+        found.append(_if(f'AND({on_nothing}>0,[override:{newest}]="")', text))
+    return found
+
+
+def _about_data(line: Line) -> list[str]:
+    found = []
+    for measure in line.amounts:
+        text = (
+            f"high or low {measure} link ratios gather on some diagonals (Mack's calendar test, at 5%). Inflation or a "
+            "change in claims handling can do that, and the chain-ladder does not allow for it."
+        )
+        test = f"[{measure}_calendar]"
+        found.append(_if(f"AND(ISNUMBER({test}),{test}<{_SIGNIFICANT})", text))
+    newest = len(line.origins) - 1
+    if line.exposed[-1] < 1 and newest > 0:
+        # Nearer to the last whole period's premium than to the part of it that has been earned.
+        limit = f"{line.exposed[-1] ** 0.5:.4f}*[premium:{newest - 1}]"
+        text = "the newest origin's premium looks like a whole period's. On the Data sheet, give what is earned so far."
+        found.append(_if(f"AND([premium:{newest - 1}]>0,[premium:{newest}]>{limit})", text))
+    return found
+
+
+def _of_model(workings: Sheet, model: Model) -> list[Doubt]:
+    """Its warnings come as one text, which is cut before each."""
+    rest, found = f'IFERROR([{model.name}_warnings],"")', []
+    for column in range(1, _PER_MODEL + 1):
+        first_cell, rest_cell = (f"{letters(2 * column - offset)}{workings.row}" for offset in (0, 1))
+        cut = f'FIND(" {WARNING}",{rest_cell}&" {WARNING}")'
+        first = rest_cell if column == _PER_MODEL else f'IF({rest_cell}="","",LEFT({rest_cell},{cut}-1))'
+        workings.formula(workings.row, 2 * column - 1, rest, line=model.line)
+        workings.formula(workings.row, 2 * column, first)
+        rest = f'IF({rest_cell}="","",MID({rest_cell},{cut}+1,9999))'
+        # The review itself allows for the accidents that have yet to happen.
+        text = f'IF({first_cell}="","",IF(ISNUMBER(FIND("{PART_EXPOSED}",{first_cell})),"",{first_cell}))'
+        found.append(Doubt(model.line, model.title, text))
+    workings.row += 1
+    return found
+
+
+def _doubts(workings: Sheet, models: list[Model]) -> list[Doubt]:
+    draft = workings.draft
+    doubts = []
+    if kept := draft.plan.blocks.get(("reading_warnings", None)):
+        doubts += [Doubt(None, "Reading the data", f'[reading_warnings:{place}]&""') for place in range(kept.rows)]
+    if ("dealt_with", None) in draft.plan.blocks:
+        waiting = 'SUMPRODUCT(1*([dealt_with:all]=""))'
+        text = f'of what rolling forward found, "&{waiting}&" must still be looked at and marked on the Changes sheet.'
+        doubts.append(Doubt(None, "Rolling forward", _if(f"{waiting}>0", text)))
+    for place, line in enumerate(draft.lines):
+        doubts += [Doubt(place, "Selection", text) for text in _about_selection(line)]
+        doubts += [Doubt(place, "Data", text) for text in _about_data(line)]
+        doubts += [doubt for model in models if model.line == place for doubt in _of_model(workings, model)]
+    return doubts
+
+
+def _count_doubts(workings: Sheet, doubts: list[Doubt]) -> None:
+    """Beside each, a running count of the different ones, and its place unless its line has had it already."""
+    top, names = workings.row + 1, workings.draft.names
+    line_starts: dict[int | None, int] = {}
+    for row, doubt in enumerate(doubts, start=top):
+        start = line_starts.setdefault(doubt.line, row)
+        is_first, is_first_in_line = (f"SUMPRODUCT(1*($A${since}:A{row}=A{row}))=1" for since in (top, start))
+        named = len(names) > 1 and doubt.line is not None
+        workings.formula(row, 1, doubt.text, line=doubt.line)
+        workings.formula(row, 2, f'B{row - 1}+IF(A{row}="",0,IF({is_first},1,0))')
+        workings.put(row, 3, f"{names[doubt.line or 0]} ({doubt.source})" if named else doubt.source)
+        workings.formula(row, 4, f'IF(A{row}="","",IF({is_first_in_line},C{row}&", ",""))')
+    for column, name in ((1, "doubts"), (2, "doubt_counts"), (4, "doubt_places")):
+        workings.name(name, top, column, len(doubts))
+    workings.name("warning_count", top + len(doubts) - 1, 2)
+    workings.row = top + len(doubts) + 1
+
+
+def add_warnings(sheet: Sheet, workings: Sheet, models: list[Model]) -> None:
+    _count_doubts(workings, _doubts(workings, models))
+    lines = len(sheet.draft.lines)
+    rows = min(_FEWEST_ROWS + 2 * (lines - 1), _MOST_ROWS)
+    more = f'"These are the first {rows} of "&[warning_count]&". The others follow as you deal with these."'
+    count = f'IF([warning_count]=0,"There are none.",IF([warning_count]>{rows},{more},"Each goes when its cause does."))'
+    sheet.formula(3, 1, count, style="remark")
+    sheet.put(4, 1, "Where", "corner")
+    sheet.put(4, 2, "Warning", "corner")
+    for place in range(rows):
+        row, text = 5 + place, f"[warnings:{place}]"
+        found = f"INDEX([doubts:all],MATCH({place + 1},[doubt_counts:all],0))"
+        sheet.formula(row, 2, f'IF([warning_count]<{place + 1},"",{found})', style="prose")
+        places = f'_xlfn.TEXTJOIN("",TRUE,IF([doubts:all]={text},[doubt_places:all],""))'
+        if lines > 2:
+            is_everywhere = f'SUM(([doubts:all]={text})*([doubt_places:all]<>""))>={lines}'
+            places = f'IF({is_everywhere},"All lines, ",{places})'
+        workings.formula(workings.row + place, 1, f'IF({text}="","",{places})', is_array=True)
+        without_last_comma = "LEFT([joined_places],MAX(LEN([joined_places])-2,0))"
+        sheet.formula(row, 1, without_last_comma, style="top_label", place=place)
+    workings.name("joined_places", workings.row, 1, rows)
+    workings.row += rows + 1
+    sheet.name("warning_places", 5, 1, rows, keep=True)
+    sheet.page.define(READING_WARNINGS, sheet.name("warnings", 5, 2, rows, keep=True).address, (rows, 1))
+    sheet.page.print_at_any_length()
