@@ -9,7 +9,7 @@ from typing import Any
 
 import xlwings
 
-from credxl.errors import FileError, InputError, warnings_among
+from credxl.errors import WARNING, FileError, InputError
 from credxl.formulas import call
 from credxl.hosts.disk import read_file, write_file
 from credxl.hosts.engine.freezing import values_only
@@ -18,7 +18,9 @@ from credxl.hosts.excel.explaining import first_call, notes_call
 from credxl.hosts.excel.values import from_excel
 from credxl.inputs.periods import date_system
 from credxl.workbooks.reserves.build import build_reserves
-from credxl.workbooks.reserves.source import reserve_data
+from credxl.workbooks.reserves.reading.source import review_data
+from credxl.workbooks.reserves.review import Review
+from credxl.workbooks.reserves.rolling.roll import read_last, roll_to_files
 
 __all__: list[str] = []
 
@@ -40,11 +42,27 @@ def _button(action: Callable[..., object]) -> Any:
 @_button
 def new_reserves(cells: Any, target: str, dates_from_1904: bool) -> str:
     with date_system(dates_from_1904):
-        data = reserve_data(cells if isinstance(cells, list) else [[cells]])
-    content, report = build_reserves(data, Path(target))
-    write_file(Path(target), content)
+        data = review_data(cells if isinstance(cells, list) else [[cells]])
+    return _write_review(Review(data), Path(target))
+
+
+@_button
+def roll_forward(scratch: str, name: str, data: str, target: str) -> str:
+    """`scratch` is a copy of the open review, with all that has been typed since it was saved."""
+    try:
+        last = read_last(read_file(Path(scratch)), Path(name))
+    finally:
+        with suppress(OSError):
+            Path(scratch).unlink()
+    return _write_review(roll_to_files(last, data), Path(target))
+
+
+def _write_review(review: Review, target: Path) -> str:
+    content, report = build_reserves(review, target)
+    write_file(target, content)
+    notes = [note for note in review.data.notes if not note.startswith(WARNING)]
     # A message box cuts long text short, so the warnings come first.
-    return "\n".join(dict.fromkeys([*warnings_among([*data.notes, *report.warnings]), *data.notes]))
+    return "\n".join([*report.warnings, *notes])
 
 
 @_button
@@ -52,15 +70,15 @@ def target_state(target: str) -> str:
     """Whether the file that the user chose is there already."""
     if "://" in target:
         raise FileError(
-            "Excel gave a web address for that place, as it does for OneDrive and SharePoint, and credxl can write "
-            "only to a folder. Choose one on this computer or a network drive, and move the file afterwards."
+            "Excel gave a web address for that place, as it does for OneDrive and SharePoint, and credxl can use "
+            "only a folder. Choose one on this computer or a network drive."
         )
     return "exists" if Path(target).exists() else "new"
 
 
 @_button
 def scratch_name(target: str, ending: str) -> str:
-    """Where Excel saves the copy that `export_values` takes. TEMP may not have survived the code page."""
+    """Where Excel saves the copy that `export_values` or `roll_forward` takes. TEMP may not have survived the code page."""
     return str(Path(target).with_name(f"credxl-{uuid.uuid4().hex[:8]}{ending}"))
 
 

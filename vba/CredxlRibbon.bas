@@ -6,6 +6,7 @@ Option Private Module
 ' A message box shows about 1,024 characters, and Evaluate takes 255.
 Private Const LONGEST_MESSAGE As Long = 1000
 Private Const LONGEST_FORMULA As Long = 255
+Private Const DATA_FILES As String = "Claims data, *.csv;*.txt;*.xlsx;*.xlsm;*.xlsb;*.xls;*.ods"
 
 Public Sub CredxlRefresh(ByVal control As Object)
     Dim obstacle As String
@@ -35,6 +36,35 @@ Public Sub CredxlNewReserves(ByVal control As Object)
     target = AskWhereToSave("Reserve review", ".xlsx")
     If VarType(target) <> vbString Then Exit Sub
     notes = Ask("new_reserves", Array(CredxlFilledPart(Selection).Value2, target, ActiveWorkbook.Date1904))
+    Workbooks.Open CStr(target)
+    Tell notes
+    Exit Sub
+failed:
+    Tell Err.Description
+End Sub
+
+Public Sub CredxlRollForward(ByVal control As Object)
+    Dim book As Object
+    Dim source As Variant
+    Dim target As Variant
+    Dim scratch As String
+    Dim notes As String
+
+    On Error GoTo failed
+    RequireWorkbook
+    Set book = ActiveWorkbook
+    source = Application.GetOpenFilename(DATA_FILES, , "The next period's data for " & book.Name)
+    If VarType(source) <> vbString Then Exit Sub
+    Ask "target_state", Array(source)
+    target = AskWhereToSave("Next reserve review", ".xlsx")
+    If VarType(target) <> vbString Then Exit Sub
+    If LCase$(target) = LCase$(book.FullName) Or LCase$(target) = LCase$(source) Then
+        Err.Raise 1000, "credxl", "The next review needs a file of its own. Choose another name."
+    End If
+    Application.Calculate
+    scratch = Ask("scratch_name", Array(target, ".xlsx"))
+    book.SaveCopyAs scratch
+    notes = Ask("roll_forward", Array(scratch, book.Name, source, target))
     Workbooks.Open CStr(target)
     Tell notes
     Exit Sub

@@ -9,7 +9,10 @@
                   supertip="Binds this workbook's CRED_ formulas to your add-in, and recalculates everything."/>
           <button id="credxlNew" label="New reserve sheet" size="large" imageMso="TableInsert"
                   onAction="CredxlNewReserves"
-                  supertip="Builds a reserve review around the selected cumulative triangle or listing of payments."/>
+                  supertip="Builds a reserve review around the selected triangle or listing."/>
+          <button id="credxlRoll" label="Roll forward" size="large" imageMso="GoToNewRecord"
+                  onAction="CredxlRollForward"
+                  supertip="Makes the next period's review from this one and a file of new data, with your selections."/>
         </group>
         <group id="credxlReview" label="Review">
           <button id="credxlExplain" label="Explain this cell" size="large" imageMso="FormulaEvaluate"

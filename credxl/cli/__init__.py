@@ -9,6 +9,7 @@ import click
 from credxl._version import __version__
 from credxl.cli.flags import DECIMAL, ENCODING
 from credxl.cli.new import new
+from credxl.cli.reserves import roll
 from credxl.errors import FileError, InputError
 
 _PATH = click.Path(path_type=Path, readable=False)
@@ -44,6 +45,7 @@ def main() -> None:
 
 
 main.add_command(new)
+main.add_command(roll)
 
 
 @main.command()

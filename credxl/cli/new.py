@@ -1,20 +1,14 @@
 """`credxl new`."""
 
-import sys
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import click
 
 from credxl.cli.flags import DECIMAL, ENCODING
-from credxl.cli.progress import progress
-from credxl.errors import FileError
-
-_OUTPUT = click.option(
-    "-o", "--output", required=True, type=click.Path(path_type=Path, readable=False), help="The new .xlsx file."
-)
+from credxl.cli.new_workbook import OUTPUT as _OUTPUT
+from credxl.cli.new_workbook import write_workbook as _write
+from credxl.cli.reserves import reserves
 
 
 @click.group()
@@ -26,58 +20,7 @@ def new() -> None:
     """
 
 
-def _write(output: Path, build: Callable[[Path], Any], notes: Sequence[str] = ()) -> None:
-    from credxl.cli.refresh import list_faults
-    from credxl.errors import warnings_among
-    from credxl.hosts.disk import check_writable, write_file
-
-    if output.suffix.lower() != ".xlsx":
-        raise FileError(f"{output} must end in .xlsx. Choose another name.")
-    check_writable(output)
-    if output.exists():
-        raise FileError(f"{output} exists, and may hold your selections. Choose another name, or delete it first.")
-    with progress() as stage:
-        stage(f"Calculating {output.name}")
-        content, report = build(output)
-    write_file(output, content)
-    warnings = warnings_among([*notes, *report.warnings])
-    click.echo("\n".join([*(note for note in notes if note not in warnings), f"Wrote {output}."]))
-    for warning in warnings:
-        click.echo(warning, err=True)
-    # What only passes on a failure would bury its reason.
-    reasons = {reason: cell for cell, reason in reversed(report.failed.items()) if not reason.startswith("gives #")}
-    causes = {cell: reason for reason, cell in reversed(reasons.items())}
-    sys.exit(list_faults(replace(report, failed=causes or report.failed)))
-
-
-@new.command()
-@click.argument("data")
-@_OUTPUT
-@click.option("--premiums", help="A file with a premium for each origin. Otherwise a column headed Premium is used.")
-@click.option(
-    "--columns",
-    help="For a listing: the headings of the origin, the development, the amount and any premium, with commas.",
-)
-@click.option("--options", help='How to read DATA, as for the formulas: "incremental=TRUE; valuation=2025".')
-@DECIMAL
-@ENCODING
-def reserves(
-    data: str,
-    output: Path,
-    premiums: str | None,
-    columns: str | None,
-    options: str | None,
-    decimal: str | None,
-    encoding: str | None,
-) -> None:
-    """A reserve review. DATA is a triangle of amounts to date, or a listing with origin, development and movement."""
-    from credxl.files.reader import Reader
-    from credxl.workbooks.reserves.build import build_reserves
-    from credxl.workbooks.reserves.source import reserve_data
-
-    read = Reader(decimal, encoding).rows
-    found = reserve_data(read(data), read(premiums) if premiums else None, options, columns)
-    _write(output, lambda path: build_reserves(replace(found, source=f"From {Path(data).name}."), path), found.notes)
+new.add_command(reserves)
 
 
 @new.command()

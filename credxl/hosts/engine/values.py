@@ -34,11 +34,11 @@ def grid_to_engine(grid: list[list[Any]]) -> Any:
 
 
 def value_from_engine(value: Any) -> Value:
+    if value is None or isinstance(value, (str, bool)):
+        return value
     if isinstance(value, dict):
         return CellError(_CODES[value["kind"]]) if value.get("kind") in _CODES else GAVE_UP
-    if value is None or isinstance(value, str | bool):
-        return value
-    if isinstance(value, int | float):
+    if isinstance(value, (float, int)):
         return float(value) if math.isfinite(value) else CellError("#NUM!")
     return GAVE_UP
 

@@ -11,6 +11,7 @@ from credxl.hosts.engine.helpers import Visit
 READING_WARNINGS = "credxl_reading_warnings"
 # The defined name of cells on a sheet whose formulas' warnings are in that list already, where they apply.
 LISTED_MODELS = "credxl_listed_models"
+FAILED_CHECK = "CHECK: "
 
 
 def cells_by_warning(book: Book, visits: list[Visit]) -> dict[str, list[str]]:
@@ -26,8 +27,14 @@ def cells_by_warning(book: Book, visits: list[Visit]) -> dict[str, list[str]]:
 
 
 def _listed(book: Book) -> Iterator[tuple[str, str]]:
-    if named := book.named_area(READING_WARNINGS):
-        sheet, area = named
-        for position, text in sorted(item for item in sheet.stored.items() if area.holds(item[0])):
-            if isinstance(text, str) and text.startswith(WARNING):
-                yield text, full_name(sheet.name, position)
+    """A reserve review also has a verdict on its checks, and says beside each warning which lines it concerns."""
+    is_review = book.named_area(LISTED_MODELS) is not None
+    for name in ("status",) * is_review + (READING_WARNINGS,):
+        if named := book.named_area(name):
+            sheet, area = named
+            for (row, column), text in sorted(item for item in sheet.stored.items() if area.holds(item[0])):
+                if name == READING_WARNINGS and isinstance(text, str) and text.startswith(WARNING):
+                    where = f" ({sheet.stored.get((row, column - 1))}.)" * is_review
+                    yield text + where, full_name(sheet.name, (row, column))
+                elif isinstance(text, str) and text.startswith(FAILED_CHECK):
+                    yield text, full_name(sheet.name, (row, column))

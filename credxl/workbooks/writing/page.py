@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -18,6 +19,7 @@ _PAPER = 760, 515
 _SMALLEST_SCALE, _SMALLEST_UPRIGHT = 0.6, 0.68
 
 
+@cache
 def letters(column: int) -> str:
     """Of a column counted from 1."""
     return str(xl_col_to_name(column - 1))

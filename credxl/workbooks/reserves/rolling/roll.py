@@ -1,8 +1,8 @@
 """The next period's review, from the last one's workbook and the new data."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +10,10 @@ import numpy as np
 from credxl.errors import FileError, InputError
 from credxl.hosts.engine.refresh import without_garbage_collection
 from credxl.inputs.arrays import Floats
+from credxl.inputs.settings import normal_name
 from credxl.workbooks.reserves import record
-from credxl.workbooks.reserves.data import Line, ReviewData
+from credxl.workbooks.reserves.data import Line, Reading, ReviewData
+from credxl.workbooks.reserves.reading.source import read_files
 from credxl.workbooks.reserves.review import Change, Grid, Key, Previous, Review
 from credxl.workbooks.reserves.rolling import format_one
 from credxl.workbooks.reserves.rolling.carrying import Carrier
@@ -22,8 +24,8 @@ from credxl.workbooks.reserves.rolling.matching import Pair, months_passed, pair
 from credxl.workbooks.reserves.sheets.ages import amounts_earlier
 from credxl.workbooks.reserves.sheets.sheet import shown
 
-# Reads the new data, at the date given or else at its own.
-Read = Callable[[str | None], ReviewData]
+# Reads the new data again, as at an earlier date.
+Read = Callable[[str], ReviewData]
 _LINES = "Lines"
 
 
@@ -40,9 +42,26 @@ def read_last(content: bytes, path: Path) -> Last:
     raise FileError(f"{path} is no reserve review of credxl's. Name last period's workbook first, and then the data.")
 
 
-def roll(last: Last, read: Read) -> Review:
+def roll_to_files(
+    last: Last, data: str, given: Reading | None = None, valuation: str | None = None, beside: Mapping[str, str] = {}
+) -> Review:
+    """Reads the files as last time, but for what `given` says."""
+    before, now = asdict(last.data.reading), asdict(given or Reading())
+    options = _merged(before.pop("options"), now.pop("options"))
+    reading = Reading(options, **{name: now[name] or before[name] for name in before})
+    found = read_files(data, reading, valuation, beside, last.data)
+    return roll(last, found, lambda date: read_files(data, found.reading, date, beside, last.data))
+
+
+def _merged(earlier: str, later: str) -> str:
+    def name(option: str) -> str:
+        return normal_name(option.partition("=")[0]).replace("incremental", "cumulative")
+
+    return "; ".join({name(option): option.strip() for option in f"{earlier};{later}".split(";") if option.strip()}.values())
+
+
+def roll(last: Last, data: ReviewData, read: Read) -> Review:
     # 1. Match lines, origins and ages, and make sure that time has passed.
-    data = read(None)
     if last.is_format_one:
         last = format_one.as_its_measure(last, data)
     pairs = pair_lines(last.data, data)

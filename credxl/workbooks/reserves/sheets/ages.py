@@ -1,5 +1,8 @@
 """Where a line's origins stand among its ages."""
 
+from bisect import bisect_right
+from operator import neg
+
 import numpy as np
 
 from credxl.workbooks.reserves.data import Line
@@ -7,12 +10,12 @@ from credxl.workbooks.reserves.data import Line
 
 def last_column(line: Line, origin: int) -> int:
     """The place of the last age that an origin has reached, or -1 before the first."""
-    return int(np.searchsorted(line.months, line.latest_months[origin], side="right")) - 1
+    return bisect_right(line.months, line.latest_months[origin]) - 1
 
 
 def reaching(line: Line, column: int) -> int:
     """How many origins have reached an age. They are the oldest."""
-    return sum(months >= line.months[column] for months in line.latest_months)
+    return bisect_right(line.latest_months, -line.months[column], key=neg)
 
 
 def share_at(line: Line, measure: str, months: int) -> str:
@@ -25,7 +28,7 @@ def share_at(line: Line, measure: str, months: int) -> str:
     # Both the accidents and the time that they have had grow with the age.
     if months < line.months[0]:
         return f"[{share}:0]*({months}/{line.months[0]})^2"
-    before = int(np.searchsorted(line.months, months)) - 1
+    before = bisect_right(line.months, months) - 1
     earlier, later = f"[{share}:{before}]", f"[{share}:{before + 1}]"
     return f"({earlier}+({later}-{earlier})*{months - line.months[before]}/{line.period_months})"
 

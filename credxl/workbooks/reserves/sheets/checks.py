@@ -147,7 +147,7 @@ def _review_checks(sheet: Sheet) -> list[Check]:
     ]
     if previous:
         remedy = "the movement does not start from what was booked. Restore the figures on the lines' Movement sheets."
-        holds = _agree("[lines_prior_unpaid:total]", f"({previous.unpaid:.6f})", size)
+        holds = _agree("[lines_prior_unpaid:total]", "[last_booked]", size)
         checks.append(Check("Opens as last booked", holds, remedy))
     return checks
 

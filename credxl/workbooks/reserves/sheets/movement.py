@@ -134,12 +134,17 @@ def add_total_movement(sheet: Sheet) -> None:
         return lambda row: formula.format(line=row) if row < count else if_gone
 
     for step, heading in STEPS.items():
-        released = f"-[lines_prior_unpaid]" if step == "assumptions" else None
+        released = "-[lines_prior_unpaid]" if step == "assumptions" else None
         block = table.add(f"lines_{step}", heading, of_each_line(f"[{step}@{{line}}:total]", released))
         sheet.page.define(step, block.part("total", 0).replace("$", ""))
     for row, unpaid in enumerate(gone.values(), start=table.top + count):
         sheet.put(row, 2, unpaid, "figure", draft.money)
     table.add("lines_closing", "Unpaid now", closing().replace("[", "[lines_"), style="strong")
+    if previous:
+        sheet.put(sheet.row - 1, 1, "In the last review")
+        sheet.put(sheet.row - 1, 2, previous.unpaid, "figure", draft.money)
+        sheet.name("last_booked", sheet.row - 1, 2)
+        sheet.row += 1
 
     sheet.section("Actual against expected", "New origins had nothing expected of them, and are not compared.")
     table = sheet.by_line()

@@ -12,10 +12,10 @@ from credxl.workbooks.writing.page import FACTOR, GENERAL, SHARE
 _NOTHING = "0.000000001"
 
 
-def pattern_ages(line: Line) -> list[int]:
+def pattern_ages(line: Line) -> range:
     """From the newest origin's age on, a period apart, until the last age of the triangle is reached."""
     periods = math.ceil(max(line.months[-1] - line.latest_months[-1], 0) / line.period_months)
-    return [line.latest_months[-1] + period * line.period_months for period in range(periods + 1)]
+    return range(line.latest_months[-1], line.latest_months[-1] + periods * line.period_months + 1, line.period_months)
 
 
 def pattern_row(line: Line, origin: int) -> int:
