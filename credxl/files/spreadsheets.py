@@ -5,11 +5,12 @@ import io
 from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook
 
 from credxl.errors import CellError, FileError
 from credxl.files import error_cells
 from credxl.files.columns import find_headings, fullest_row
+from credxl.hosts.disk import read_file
 from credxl.hosts.engine.addresses import Area, cell_name, read_area
 from credxl.hosts.engine.book import Book
 from credxl.hosts.engine.package import SAVE_AGAIN, Package
@@ -23,6 +24,18 @@ _NAME_A_SHEET = "Give a name as the workbook spells it."
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def filled_sheets(path: Path) -> list[str]:
+    """The names of the sheets with data. Empty for a text file, and for a damaged one, which reading it reports."""
+    content = read_file(path)
+    if not is_workbook(content):
+        return []
+    try:
+        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
+            return [name for name in workbook.sheet_names if workbook.get_sheet_by_name(name).height]
+    except CalamineError:
+        return []
 
 
 def read_sheet(content: bytes, path: Path, place: str) -> tuple[list[list[Any]], str]:

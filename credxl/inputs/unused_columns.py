@@ -37,7 +37,7 @@ def refuse_adding_across(column: HeadedColumn, amount: HeadedColumn) -> None:
                 f"The column {column} holds different {what} ({name_some(labels)}), which do not add up. "
                 "Keep the rows of one of them."
             )
-    if totals := _totals(column, labels, amount):
+    if totals := total_labels(column, labels, amount):
         raise InputError(
             f"The column {column} holds totals ({quote(totals[0])}) beside their parts, which would count twice. "
             "Keep the rows of either."
@@ -66,7 +66,7 @@ def _is_component(label: Any) -> bool:
     return plain and vocabulary.COMPONENT.search(heading_words(label)) is not None
 
 
-def _totals(column: HeadedColumn, labels: list[Any], amount: HeadedColumn) -> list[Any]:
+def total_labels(column: HeadedColumn, labels: list[Any], amount: HeadedColumn) -> list[Any]:
     """`Motor 5 / Home 7 / Total 12`. A label like All lines or Total Freight is a total only if it sums others."""
     if column.numeric and all(not isinstance(label, str) for label in labels):
         return []

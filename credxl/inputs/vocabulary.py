@@ -125,7 +125,7 @@ LATER_TIME = _words(
 
 # Measures.
 RATIO = _words(
-    r"ratios?|rate|average|avg|mean|frequency|freq|severity|per|lr|loss ratio|percent"
+    r"ratios?|rate|average|avg|mean|frequency|freq|severity|severities|per|lr|loss ratio|percent"
     r"|(pure|risk|burning) (premiums?|cost)",
     r"tasa|frecuencia|severidad|promedio|medi[oa]|prima (pura|de riesgo)",
     r"taux|frequence|moyen(ne)?|s (sur )?p|prime pure",
@@ -226,3 +226,66 @@ CURRENCY_CODE = re.compile(
 )
 ALTERNATIVES = _words(r"measure|metric|scenario|medida|escenario|mesure|kennzahl|szenario|cenario")
 EVERYTHING = _words(r"tod[oa]s|tous|toutes|ensemble|alle|insgesamt|gesamt\w*|consolid\w+")
+
+# The measures of a reserve review.
+CASE = _words(r"case|rbns|oslr|ocr|o s|case (reserves?|estimates?)")
+BULK = _words(r"bulk\w*")
+# Reserves that are more, or other, than the case reserves at the end of a period.
+OTHER_RESERVE = _words(
+    r"ibnr|ibner|bulk\w*|ultimates?|ult|posted|booked|held|carried|unpaid|unearned|ulae|opening|initial|previous|prior",
+    r"inicial|anterior|ouverture|initiale?|tardifs|\w*spat\w*|anfang\w*|vorjahr\w*",
+)
+CHANGE = _words(
+    r"changes?|chg|movements?|mvmt|mvt|delta|adjustments?|(in|during|for) (the )?(period|year|quarter|month)",
+    r"variacion|cambio|movimientos?|ajustes?|en el (ano|periodo)",
+    r"variations?|mouvements?",
+    r"\w*(anderung|aenderung|bewegung)(en)?|im jahr",
+    r"variacao|movimentos?|no ano",
+)
+BALANCE = _words(
+    r"balances?|outstanding|os|o s|oslr|closing|ending|end|after|remaining",
+    r"saldos?|pendientes?|cierre|solde|cloture|restant|\w*stand|pendentes?",
+)
+CLOSED = _words(
+    r"closed|settled|finali[sz]ed|cerrad[oa]s|clos|clotures|(ab)?geschlossen\w*|erledigt\w*|encerrad[oa]s|fechad[oa]s"
+)
+REPORTED = _words(r"reported|notified|denunciad[oa]s|declarad[oa]s|declares|gemeldet\w*|avisad[oa]s")
+OTHER_COUNT = _words(
+    r"open|reopened|nil|polic\w+|risks|vehicles|transactions?|abiert[oa]s|polizas|ouverts|contrats|offen\w*"
+    r"|vertr\w+|abert[oa]s|apolices"
+)
+RECOVERY = _words(r"recover\w+|salvage|subrogation|recobros?|recours|regress\w*|ressarcimentos?|salvados")
+CLAIM_NUMBER = _words(
+    r"((id|no|n|nr|num|numero) (de |do )?)?(claim|file|siniestro|expediente|sinistre|dossier|schadens?|sinistro)"
+    r"( (id|no|nr|num|number|nummer|ref|reference|key))?"
+)
+LATEST = _words(r"(latest|current)( (amounts?|values?|diagonal|position|paid|incurred|quarter|valuation))?")
+EARNED = _words(r"earned|[gn]?ep|devengadas?|ganadas?|acquises?|verdient\w*|ganhos?")
+UNDERWRITING = _words(
+    r"uy|uwy|yoa|year of account|inception|underwriting|suscripcion|souscription|subscricao|zeichnungs\w+|"
+    + _dated("uw|policy|poliza|effet|apolice")
+)
+# The columns by which a review is split into lines, the likeliest first.
+LINES = (
+    _words(r"lines?|lob|ramos?|linea|branche|ligne|\w*sparte|\w*zweig|linha"),
+    _words(r"class|segment|clase|segmento|classe|\w*klasse"),
+    _words(
+        r"product|portfolio|branch|cover|coverage|peril|producto|cartera|cobertura|produit|portefeuille|garantie"
+        r"|produkt|produto|carteira"
+    ),
+    _words(
+        r"company|insurer|entity|grname|region|territory|country|compania|empresa|aseguradora|entidad|pais|compagnie"
+        r"|societe|assureur|pays|gesellschaft|unternehmen|versicherer|land|companhia|seguradora|regiao"
+    ),
+)
+FACTORS = _words(r"factors?|[lc]dfs?|ata|age to age|links?|factores|facteurs?|\w*faktor(en)?|fatores|paid to incurred")
+# What a triangle's title says besides its line and its measure.
+TITLE_FILLER = _words(
+    r"triangles?|tri|data|table|sheet|total|by|of|and|in|at|as|for|the|to|end|valued|years|months|quarters|business"
+    r"|thousands?|millions?|[km]|\d+s?|q|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?"
+    r"|sep(tember)?|oct(ober)?|nov(ember)?|dec(ember)?|number|row labels|column labels|sum",
+    r"triangulos?|datos|hoja|de|del|en|por|miles|millones|anos|meses",
+    r"donnees|feuil(le)?|des|du|d|par|milliers|annees",
+    r"\w*dreiecke?|daten|tabelle|der|nach|tsd|tausend|mio|teur|jahre|monate",
+    r"dados|planilha|folha|em|milhares|milhoes",
+)

@@ -11,17 +11,12 @@ from credxl.inputs.long_table import HeadedColumn, LongTable
 Columns = Sequence[HeadedColumn]
 
 
-def without_units(table: LongTable, used: Columns) -> LongTable:
-    """A row of words under the headings becomes part of them: `Origin Year Paid / _ _ EUR / 2022 2022 100`."""
+def without_units(table: LongTable) -> tuple[LongTable, dict[int, str]]:
+    """And the words under each heading, by its place: `Origin Year Paid / _ _ EUR / 2022 2022 100`."""
     first = next(table.rows(), ())
     if table.top < 0 or not all(cell is None or _is_unit(cell) for cell in first) or not any(first):
-        return table
-    unit = used[2].cells[0]
-    columns = (
-        replace(column, heading=f"{column} ({unit})") if unit and column is used[2] else column
-        for column in table.columns
-    )
-    return _blanking(replace(table, columns=tuple(columns)), {0})
+        return table, {}
+    return blanking(table, {0}), {column.place: column.cells[0] for column in table.columns if column.cells[0]}
 
 
 def _is_unit(cell: Any) -> bool:
@@ -40,10 +35,10 @@ def without_footers(table: LongTable, used: Columns) -> tuple[LongTable, list[st
     if not footers:
         return table, []
     note = f"Ignored {len(footers):,} total rows of the listing, the first in row {table.top + min(footers) + 2}."
-    return _blanking(table, footers), [note]
+    return blanking(table, footers), [note]
 
 
-def _blanking(table: LongTable, rows: set[int]) -> LongTable:
+def blanking(table: LongTable, rows: set[int]) -> LongTable:
     columns = (
         replace(column, cells=[None if row in rows else cell for row, cell in enumerate(column.cells)])
         for column in table.columns

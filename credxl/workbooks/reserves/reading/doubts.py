@@ -1,0 +1,73 @@
+"""Warnings that come from setting the measures of a line beside one another."""
+
+import numpy as np
+
+from credxl.inputs.arrays import Floats
+from credxl.inputs.entries import quote
+from credxl.workbooks.reserves.data import CLOSED_COUNTS, INCURRED, PAID, REPORTED_COUNTS, Line, Measure
+
+# Thousands beside units are 1,000 times apart. The slowest lines have paid more than a hundredth in their oldest years.
+_OTHER_UNITS = 100
+
+
+def doubts_about(line: Line) -> list[str]:
+    measures, found = line.measures, []
+    if PAID in measures and INCURRED in measures:
+        found += _of_amounts(measures[PAID], measures[INCURRED])
+    if REPORTED_COUNTS in measures and CLOSED_COUNTS in measures:
+        closed, reported = _pairs(measures[CLOSED_COUNTS], measures[REPORTED_COUNTS])
+        if 2 * np.count_nonzero(closed > reported) > len(closed):
+            found.append("Warning: more claims are closed than reported. Check that the two counts are not swapped.")
+    return found + _of_premiums(line)
+
+
+def _pairs(first: Measure, second: Measure) -> tuple[Floats, Floats]:
+    """The sizes of the two, in the cells where both are known and either is not nil."""
+    one, other = (np.abs(np.append(measure.history, measure.latest)) for measure in (first, second))
+    telling = one + other > 0
+    return one[telling], other[telling]
+
+
+def _of_amounts(paid_claims: Measure, incurred_claims: Measure) -> list[str]:
+    paid, incurred = _pairs(paid_claims, incurred_claims)
+    if paid_claims.latest.sum() * incurred_claims.latest.sum() < 0 and len(paid) > 5:
+        return ["Warning: paid and incurred claims have opposite signs. Give both as positive amounts."]
+    both = (paid > 0) & (incurred > 0)
+    ratios = incurred[both] / paid[both]
+    if len(ratios) > 5 and (ratios.min() > _OTHER_UNITS or ratios.max() < 1 / _OTHER_UNITS):
+        return [
+            f"Warning: paid and incurred claims are always over {_OTHER_UNITS} times apart. Check that they are in "
+            "the same units, and that neither is a count."
+        ]
+    below, above = np.count_nonzero(incurred < 0.99 * paid), np.count_nonzero(incurred > 1.01 * paid)
+    if 2 * below > len(paid) or (below > 5 and not above):
+        cause = (
+            "Check that both are totals to date or both movements, and that incurred is not the case reserves alone."
+            if above or np.median(incurred[-len(paid_claims.latest) :]) < 0.5 * np.median(paid)
+            else "The two look swapped: check their headings."
+        )
+        return [f"Warning: incurred claims are mostly below paid claims. {cause}"]
+    if _drift_apart(paid_claims.history, incurred_claims.history):
+        return [
+            "Warning: incurred claims draw ever further away from paid claims with age. Check that both are totals "
+            "to date or both movements, and that case reserves are not balances that were added up."
+        ]
+    return []
+
+
+def _drift_apart(paid: Floats, incurred: Floats) -> bool:
+    """Case reserves run off. Balances that were added up never do, nor does the gap between a total and a movement."""
+    changes = np.diff(incurred - paid)[:, paid.shape[1] // 2 :]
+    changes = changes[~np.isnan(changes)]
+    far_apart = np.nansum(incurred[:2, -2:]) > 2 * np.nansum(paid[:2, -2:]) > 0
+    return bool(len(changes) >= 3 and (changes > 0).mean() > 0.9 and far_apart)
+
+
+def _of_premiums(line: Line) -> list[str]:
+    share = line.exposed[-1]
+    if len(line.origins) < 2 or share > 0.75 or not line.premiums[-1] > (0.75 + share / 4) * line.premiums[-2]:
+        return []
+    return [
+        f"Warning: the premium of origin {quote(line.origins[-1])} looks like that of a whole period, of which only "
+        f"{share:.0%} has passed. Give the premium earned by the valuation date."
+    ]

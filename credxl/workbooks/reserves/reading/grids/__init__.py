@@ -1,0 +1,1 @@
+"""Triangles, alone or several to a sheet."""

@@ -1,0 +1,1 @@
+"""Listings, of any lines and measures. table.py numbers the steps."""

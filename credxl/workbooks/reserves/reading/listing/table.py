@@ -1,0 +1,255 @@
+"""A listing of any width as the parts of a review. The steps are numbered."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from credxl.errors import InputError
+from credxl.inputs import vocabulary
+from credxl.inputs.arrays import Integers
+from credxl.inputs.labels import heading_words, label_key
+from credxl.inputs.long_table import HeadedColumn, LongTable, is_gap
+from credxl.inputs.settings import list_words
+from credxl.triangles.conventions import FULLY_DEVELOPED, outweighed_warning
+from credxl.triangles.listing.amount_checks import refuse_padding
+from credxl.triangles.listing.row_checks import LISTED_TWICE, check_last_rows
+from credxl.workbooks.reserves.data import AMOUNTS, INCURRED, PAID
+from credxl.workbooks.reserves.reading.dates import in_words
+from credxl.workbooks.reserves.reading.listing import case, premium, roles, segments
+from credxl.workbooks.reserves.reading.listing.forms import Forms
+from credxl.workbooks.reserves.reading.listing.margins import without_footers, without_units
+from credxl.workbooks.reserves.reading.listing.measures import Measures, find_measures, spell
+from credxl.workbooks.reserves.reading.listing.named import DEVELOPMENT, ORIGIN, Named
+from credxl.workbooks.reserves.reading.listing.rows import Rows, read_rows
+from credxl.workbooks.reserves.reading.listing.sums import LineSums, add_up
+from credxl.workbooks.reserves.reading.listing.timing import Timing, place_in_time
+from credxl.workbooks.reserves.reading.parts import CASE, IN_WORDS, PREMIUM, Found, Part, line_of
+from credxl.workbooks.reserves.reading.request import Request
+from credxl.workbooks.reserves.reading.words import UNDERWRITING_WARNING, names_underwriting, units_in
+
+
+@dataclass(frozen=True)
+class _Listing:
+    table: LongTable
+    named: Named
+    times: list[HeadedColumn]
+    lines: list[HeadedColumn]
+    measures: Measures
+
+    @property
+    def used(self) -> list[HeadedColumn]:
+        return [*self.times, *self.measures.columns]
+
+
+def read_table(table: LongTable, named: Named, request: Request, found: Found, where: str, line: str = "") -> None:
+    """`line` is the name for rows that have none."""
+    # 1. Find the columns, and leave out the rows of units and of totals.
+    table, under_headings = without_units(table)
+    listing, ignored = _without_totals(_find_columns(table, named, request))
+    headings = {
+        name: f"{spell(terms)} {under_headings.get(terms[0].column.place, '')}".strip()
+        for name, terms in listing.measures.terms.items()
+    }
+    found.say([_say_what_was_taken(listing), *listing.measures.notes, *ignored])
+    found.say([UNDERWRITING_WARNING] * names_underwriting(listing.times[0].heading))
+    found.units += [units for name in (*AMOUNTS, CASE, PREMIUM) for units in units_in([headings.get(name)])]
+    headings.pop(PREMIUM, None)
+    rows, every = read_rows(listing.table, listing.times, listing.measures, request.options.get("labels", "auto"))
+    by_line = _split(listing, rows, line)
+
+    # 2. Place the rows in time and add them up, once more if that shows them to be totals to date.
+    forms = Forms(headings, request.cumulative)
+    timing, counted, sums = _add_up(rows, by_line, forms, request)
+    if forms.are_plainly_totals(sums, rows, request.earlier):
+        forms, found.totals_by_evidence = Forms(headings, True), True
+        found.say(["The amounts are plainly totals to date, and are read so. For movements, set cumulative=FALSE."])
+        timing, counted, sums = _add_up(rows, by_line, forms, request)
+    found.say(segments.check_adding_up(listing.table, listing.used, listing.lines, named, forms.cumulative))
+    forms.check(sums, found, is_rolled=request.earlier is not None)
+    if CASE in headings:
+        sums = _with_case(listing, rows, timing, counted, forms, found) or sums
+
+    # 3. Make the lines, and say what was read.
+    found.say([_say_what_was_read(rows, timing, forms), *forms.notes(), *rows.notes, *timing.notes])
+    found.say(_of_late_rows(rows, timing, request) + _of_recoveries(listing) + _of_one_date(timing))
+    if later := [name for name in by_line if name not in sums]:
+        found.say([f"Left out {list_words(later, 'and')}, with no amounts up to the valuation."])
+    has_calendar = not timing.timeline.counted or "grain" in request.options
+    parts = []
+    for name, own in sums.items():
+        made = line_of(name, own.triangles, own.totals, timing.timeline.first_age, timing.short)
+        parts.append(Part(made, where, timing.valued, has_calendar))
+        for measure, triangle in own.triangles.items():
+            found.say(_unless_told_apart(triangle.notes, listing.table), name, measure)
+        found.say([FULLY_DEVELOPED] * (len(made.origins) > 1 and made.latest_months[-1] >= made.months[-1]), name)
+    if PREMIUM in rows.amounts:
+        parts = _with_premiums(listing, parts, rows, every, timing, forms.cumulative, found, line)
+    found.parts += parts
+
+
+def _find_columns(table: LongTable, named: Named, request: Request) -> _Listing:
+    candidates = roles.find_times(table, named)
+    times = [*candidates[ORIGIN], *candidates[DEVELOPMENT]]
+    measures = find_measures(table, times, named, request)
+    if measures.doubt or any(len(columns) != 1 for columns in candidates.values()):
+        raise roles.undecided(table, candidates | measures.doubt, named)
+    if times[0] is times[1] or set(times) & set(measures.columns):
+        raise InputError("--columns: the origin, the development and the amounts each need a column of their own.")
+    if not measures.terms.keys() - {PREMIUM, CASE}:
+        raise InputError(f"The column {measures.labels} names no paid or incurred claims. Add their rows.")
+    return _Listing(table, named, times, segments.find_lines(table, [*times, *measures.columns], named), measures)
+
+
+def _without_totals(listing: _Listing) -> tuple[_Listing, list[str]]:
+    table, footers = without_footers(listing.table, listing.used)
+    lines, [amount] = (table.at(column.place for column in columns) for columns in (listing.lines, listing.used[2:3]))
+    table, totals = segments.without_total_lines(table, lines, amount)
+    same = dict(zip(listing.table.columns, table.columns, strict=True))
+    measures = listing.measures
+    terms = {
+        name: tuple(replace(term, column=same[term.column]) for term in own) for name, own in measures.terms.items()
+    }
+    measures = replace(measures, terms=terms, labels=measures.labels and same[measures.labels])
+    times, lines = ([same[column] for column in columns] for columns in (listing.times, listing.lines))
+    return _Listing(table, listing.named, times, lines, measures), footers + totals
+
+
+def _split(listing: _Listing, rows: Rows, line: str) -> dict[str, Integers]:
+    by_line = segments.split_rows(listing.table, listing.lines, rows.positions)
+    return {name or line: own for name, own in by_line.items()}
+
+
+def _add_up(
+    rows: Rows, by_line: dict[str, Integers], forms: Forms, request: Request
+) -> tuple[Timing, dict[str, Integers], dict[str, LineSums]]:
+    """With each line's rows up to the valuation."""
+    timing = place_in_time(rows.origin, rows.development, forms.cumulative, request)
+    in_time = timing.timeline.calendar < timing.timeline.diagonals
+    if not in_time.any():
+        raise InputError("valuation: no row of the listing comes before it. Give a later one.")
+    counted = {name: own[in_time[own]] for name, own in by_line.items() if in_time[own].any()}
+    stated = forms.stated is not None
+    sums = {name: add_up(timing.timeline, own, rows.amounts, forms.to_date, stated) for name, own in counted.items()}
+    if not any(own.triangles for own in sums.values()):
+        raise InputError("amount: holds no numbers. Check the column of amounts.")
+    return timing, counted, {name: own for name, own in sums.items() if own.triangles}
+
+
+def _with_case(
+    listing: _Listing, rows: Rows, timing: Timing, counted: dict[str, Integers], forms: Forms, found: Found
+) -> dict[str, LineSums] | None:
+    """None if they are not needed, and their form is open."""
+    heading, amounts = spell(listing.measures.terms[CASE]), dict(rows.amounts)
+    beside_totals = all(forms.to_date.values())
+    balance = case.is_balance(forms.headings[CASE], amounts[CASE].block.values[:, 0], listing.named, beside_totals)
+    is_needed = not (PAID in amounts and INCURRED in amounts)
+    if not is_needed and not (beside_totals or balance is False):
+        return None
+    if balance is None:
+        raise case.undecided(heading, listing.named)
+    if not beside_totals:
+        form = "balances, each of which stands until the next" if balance else "changes"
+        found.say([f"The case reserves in {heading} are read as {form}."])
+    if balance and not beside_totals:
+        apart = [*listing.lines, *([listing.measures.labels] if listing.measures.labels else [])]
+        amounts[CASE] = case.as_changes(listing.table, rows, timing.timeline, apart, heading, listing.named)
+    to_date = forms.to_date | {CASE: balance and beside_totals}
+    sums = {
+        name: add_up(timing.timeline, own, amounts, to_date, forms.stated is not None) for name, own in counted.items()
+    }
+    return {name: own for name, own in sums.items() if own.triangles}
+
+
+def _with_premiums(
+    listing: _Listing,
+    parts: Sequence[Part],
+    rows: Rows,
+    every: Rows,
+    timing: Timing,
+    cumulative: bool,
+    found: Found,
+    line: str,
+) -> list[Part]:
+    timeline, heading = timing.timeline, spell(listing.measures.terms[PREMIUM])
+    by_line = {label_key(name): own for name, own in _split(listing, every, line).items()}
+    others = premium.segment_columns(listing.table, [*listing.used, *listing.lines], every.positions)
+    result = []
+    for part in parts:
+        own = by_line[label_key(part.line.name)]
+        if cumulative and every is rows:
+            own = premium.latest_rows(rows, timeline, own[timeline.calendar[own] < timeline.diagonals])
+        premiums = premium.line_premiums(every, own, others, part, timeline)
+        if premiums is None:
+            problem = f"{heading} does not give one premium for each origin, or for each origin of every segment"
+            remedy = "Give a file of them with --premiums, or type them in the workbook."
+            if PREMIUM in listing.named.parts:
+                raise InputError(f"--columns: {problem}. Leave it out. {remedy}")
+            found.say([f"Warning: took no premiums, since {problem}. {remedy}"], part.line.name)
+        result.append(part if premiums is None else replace(part, line=replace(part.line, premiums=premiums)))
+    return result
+
+
+def _say_what_was_taken(listing: _Listing) -> str:
+    taken = [f"{'+'.join(map(str, listing.lines))} for the line"] * bool(listing.lines)
+    taken += [f"{listing.times[0]} for the origin", f"{listing.times[1]} for the development"]
+    terms = listing.measures.terms
+    taken += [f"{spell(terms[name])} for {words}" for name, words in IN_WORDS.items() if name in terms]
+    labels = listing.measures.labels
+    return f"Took {list_words(taken, 'and')}{f', by the column {labels}' if labels else ''}."
+
+
+def _say_what_was_read(rows: Rows, timing: Timing, forms: Forms) -> str:
+    kinds = ["totals to date" if to_date else "movements" for to_date in dict.fromkeys(forms.to_date.values())]
+    valued = in_words(timing.valued) if timing.valued else timing.timeline.valuation
+    return f"Read {len(rows.positions):,} rows of {' and '.join(kinds)}, valued at {valued}."
+
+
+def _of_late_rows(rows: Rows, timing: Timing, request: Request) -> list[str]:
+    timeline = timing.timeline
+    if "valuation" not in request.options:
+        claims = [own.block for name, own in rows.amounts.items() if name != PREMIUM]
+        sizes = np.nansum([np.abs(block.values) for block in claims], axis=0)
+        refuse_padding(
+            timeline, replace(claims[0], values=sizes, kinds=np.min([block.kinds for block in claims], axis=0))
+        )
+        return check_last_rows(timeline, rows.development)
+    late = np.count_nonzero(timeline.calendar >= timeline.diagonals)
+    if 2 * late > len(timeline.calendar):
+        return [outweighed_warning(f"{late:,} rows")]
+    return [f"Left out {late:,} rows after the valuation."] * bool(late)
+
+
+def _of_one_date(timing: Timing) -> list[str]:
+    timeline = timing.timeline
+    if np.ptp(timeline.order) or np.ptp(timeline.origin) < 2:
+        return []
+    return ["Warning: all the rows are of one date, so they show no development. List the earlier valuations too."]
+
+
+def _of_recoveries(listing: _Listing) -> list[str]:
+    """Some systems list recoveries as positive amounts, under a label of their own."""
+    terms, labels = listing.measures.terms.get(PAID, ()), listing.measures.labels
+    if labels is None or PAID in listing.named.parts:
+        return []
+    for term in terms:
+        if len(terms) > 1 and vocabulary.RECOVERY.search(heading_words(term.name)):
+            cells = zip(labels.cells, term.column.cells, strict=True)
+            if sum(cell for label, cell in cells if label == term.name and isinstance(cell, float | int)) > 0:
+                taken_off = spell(tuple(replace(other, sign=-1) if other is term else other for other in terms))
+                return [
+                    f"Warning: the amounts of {term.name} are positive, and were added to the payments. To take them "
+                    f"off, give {listing.named.flag(paid=taken_off)}."
+                ]
+    return []
+
+
+def _unless_told_apart(notes: tuple[str, ...], table: LongTable) -> tuple[str, ...]:
+    """Rows that agree in time and amount are no repeats if they differ elsewhere, as in the claim's number."""
+    others = tuple(note for note in notes if not note.endswith(LISTED_TWICE))
+    if others == notes:
+        return notes
+    # A column without a heading is the numbering of rows that R and pandas write.
+    columns = [column.cells for column in table.columns if column.heading is not None or table.top < 0]
+    rows = [row for row in zip(*columns, strict=True) if not all(map(is_gap, row))]
+    return others if len(set(rows)) == len(rows) else notes
