@@ -6,26 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from credxl import samples
 from credxl.hosts.disk import write_file
 from credxl.workbooks.demo import build_demo
 from credxl.workbooks.pricing.build import build_pricing
 from credxl.workbooks.pricing.source import PricingData
-from credxl.workbooks.reserves.build import build_reserves
-from credxl.workbooks.reserves.source import ReserveData
+from credxl.workbooks.reserves.example import YEARS, build_example, example_listing
 from credxl.workbooks.self_test import build_self_test
 from credxl.workbooks.writing.writer import faultless
-
-
-def example_reserves() -> ReserveData:
-    return ReserveData(
-        origins=range(2016, 2026),
-        ages=range(12, 121, 12),
-        amounts=[[*row, *[np.nan] * (10 - len(row))] for row in samples.TAYLOR_ASHE],
-        premiums=range(6_000_000, 8_500_000, 250_000),
-        settings={"discount": 0.03},
-        source="Paid claims from Taylor and Ashe (1983). The years and premiums are invented.",
-    )
 
 
 def example_pricing() -> PricingData:
@@ -53,11 +40,20 @@ def example_pricing() -> PricingData:
 
 EXAMPLES: dict[str, Callable[[Path], bytes]] = {
     "credxl-demo.xlsx": build_demo,
-    "reserve-review.xlsx": lambda path: faultless(build_reserves(example_reserves(), path), path),
+    "reserve-review.xlsx": lambda path: faultless(build_example(path), path),
     "pricing.xlsx": lambda path: faultless(build_pricing(example_pricing(), path), path),
     "self-test.xlsx": lambda path: faultless(build_self_test(path), path),
 }
 
+
+
+def claims_file(valued: int) -> bytes:
+    rows = (",".join(f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in row) for row in example_listing(valued))
+    return "".join(f"{row}\n" for row in rows).encode()
+
+
 if __name__ == "__main__":
     for name, build in EXAMPLES.items():
         write_file(target := Path(sys.argv[1], name), build(target))
+    for year in YEARS:
+        write_file(Path(sys.argv[1], f"claims-{year}.csv"), claims_file(year))

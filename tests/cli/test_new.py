@@ -8,6 +8,7 @@ import pytest
 from credxl import samples
 from tests.support import HACHEMEISTER_PREMIUMS, ROOT, labelled, numbers
 from tests.support.books import Draft, assert_same_values, parts, stored
+from tests.support.review import Opened
 
 pytestmark = pytest.mark.slow
 
@@ -27,18 +28,26 @@ def built(credxl, *arguments):
     return Path("book.xlsx").read_bytes()
 
 
+def unpaid():
+    return Opened("book.xlsx")["total_unpaid"]
+
+
 def test_reserves_from_a_triangle_without_premiums(credxl):
-    content = built(credxl, "reserves", write("paid.csv", TRIANGLE))
-    assert round(stored(content, "C6", "Summary")) == 18_680_856
-    assert not stored(content, "D24", "Summary") and stored(content, "A3", "Summary").startswith("All checks pass")
+    built(credxl, "reserves", write("paid.csv", TRIANGLE), "--units", "GBP")
+    book = Opened("book.xlsx")
+    assert [round(book[name]) for name in ("total_unpaid", "total_case", "total_ibnr")] == [18_680_856, 0, 18_680_856]
+    assert round(book.column("Ranges", "Mack on paid")[0]) == 2_447_095
+    assert book["status"].startswith("All checks pass") and set(book.column("Selection", "Paid BF")) == {"n/a"}
+    headings = {sheet["A2"].value for sheet in book.book if sheet.sheet_state == "visible"}
+    assert headings == {"Valued at 31 December 2025. Amounts in GBP."}
 
 
 def test_premiums_beside_the_triangle(credxl):
     rows = [[*row, 7e6 if place else "Earned premium"] for place, row in enumerate(TRIANGLE)]
-    content = built(credxl, "reserves", write("paid.csv", rows))
-    assert [stored(content, "D24", "Summary")] == pytest.approx(
-        numbers("CRED_CAPE_COD", TRIANGLE, 7e6, None, "total_reserve")
-    )
+    built(credxl, "reserves", write("paid.csv", rows))
+    for heading, formula in (("Paid BF", "CRED_CAPE_COD"), ("Paid De Vylder", "CRED_DEVYLDER")):
+        expected = numbers(formula, TRIANGLE, 7e6, *[None] * (formula == "CRED_CAPE_COD"), "ultimate")
+        assert Opened("book.xlsx").column("Selection", heading) == pytest.approx(expected)
 
 
 def test_reserves_from_a_listing_and_from_increments(credxl):
@@ -52,19 +61,20 @@ def test_reserves_from_a_listing_and_from_increments(credxl):
         [write("list.csv", [("Loss date", "Paid on", "Paid"), *rows])],
         [write("steps.csv", steps), "--options", "incremental=yes"],
     ):
-        assert round(stored(built(credxl, "reserves", *arguments), "C6", "Summary")) == 18_680_856
+        built(credxl, "reserves", *arguments)
+        assert round(unpaid()) == 18_680_856
         Path("book.xlsx").unlink()
 
 
 def test_three_columns_of_amounts_that_pass_for_dates(credxl):
     credxl("new", "reserves", write("paid.csv", [[10000, 16000, 17600], [20000, 29000], [30000]]), "-o", "book.xlsx")
-    assert stored(Path("book.xlsx").read_bytes(), "C6", "Summary") == pytest.approx(22400)
+    assert unpaid() == pytest.approx(22400)
 
 
-def test_a_method_that_fails_is_listed_and_the_rest_is_written(credxl):
+def test_a_method_that_does_not_apply_is_no_failure(credxl):
     run = credxl("new", "reserves", write("paid.csv", [[100, 150], [200, None]]), "-o", "book.xlsx")
-    assert run.exit_code == 1 and "gives #" not in run.output
-    assert stored(Path("book.xlsx").read_bytes(), "C6", "Summary") == 100
+    assert run.exit_code == 0 and "no method gives a standard error" in run.output
+    assert unpaid() == 100
 
 
 def long_table(names=("A", "B", "C", "D", "E"), heading="Average claim"):

@@ -48,16 +48,16 @@ def build_reserves(review: Review, path: Path) -> tuple[bytes, Report]:
 
     # The sheets are made in the order of their tabs, and filled in the order in which they depend on each other.
     summary = sheet("Summary", "Reserve review", SUMMARY_COLUMNS)
-    warnings = Sheet(draft, "Warnings", "Warnings", [34, 125])
+    warnings = Sheet(draft, "Warnings", "Warnings", [40, 130])
     changes = review.previous and Sheet(draft, "Changes", "Changes since the last review", [20, 22, 110, 10])
     settings = Sheet(draft, "Settings", "Settings", [draft.name_width, 20, 14, 14, 25, 14, 14])
     line_sheets = [_line_sheets(draft, place, prefix) for place, prefix in enumerate(_prefixes(review.data))]
     movement = sheet("Movement by line", "Movement by line", 9)
     ranges = sheet("Ranges", "Ranges", 9)
-    liability = sheet("Liability", "Liability and cash flows", 11)
+    liability = sheet("Balance sheet", "Balance sheet and cash flows", 11)
     by_origin = sheet("By origin", "Booked figures by line and origin", 10)
     checks = sheet("Checks", "Checks", 11)
-    notes = Sheet(draft, "Notes", "Notes", [26, 150])
+    notes = Sheet(draft, "Notes", "Notes", [26, 165])
     workings = Sheet(draft, "Workings", "Workings: the CRED_ formulas, and tables behind the other sheets", [])
 
     add_settings(settings)
@@ -170,7 +170,7 @@ def _add_record(draft: Draft, unwatched: Sheet) -> None:
             "is_cumulative": draft.data.is_cumulative,
             "has_calendar": draft.data.has_calendar,
             "inputs": draft.inputs,
-            "shapes": [[*key, *draft.plan.blocks[key][3:]] for key in draft.kept],
+            "shapes": [[*key, *draft.plan.blocks[key][3:5]] for key in draft.kept],
             "names": [name for name, *_ in draft.writer.book.defined_names if not name.startswith("credxl_")],
             "sheets": [None if sheet is unwatched else _marks(sheet) for sheet in draft.sheets],
             "charts": [sheet.page.count_charts() for sheet in draft.sheets],

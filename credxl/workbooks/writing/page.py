@@ -168,7 +168,7 @@ class Page:
         self._heights[row + 1] = points
 
     def make_room(self, row: int, text: str, width: float) -> None:
-        """For text that wraps in merged cells, to which no spreadsheet fits the row."""
+        """For text that wraps. Calc does not fit the row to it, nor does Excel if the cells are merged."""
         lines = sum(1 + int(len(paragraph) // width) for paragraph in text.splitlines())
         if lines > 1:
             self.set_height(f"A{row}", min(15 * lines, 400))

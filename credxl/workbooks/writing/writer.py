@@ -12,6 +12,7 @@ from credxl.hosts.engine.refresh import Report, recalculate
 DARK, MIDDLE, PALE, ACCENT = "#1F3A5F", "#7FA6D1", "#E6ECF3", "#D98E32"
 WARNING_COLOUR = "#B45F06"
 _INPUT: dict[str, object] = {"font_color": "#0000C0", "bg_color": "#FFFBE6", "border": 1, "border_color": "#E5DFC0"}
+_HEADER: dict[str, object] = {"bold": True, "font_color": "white", "bg_color": DARK, "text_wrap": True}
 _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 16, "font_color": DARK},
     "section": {"bold": True, "font_size": 12, "font_color": DARK},
@@ -31,7 +32,8 @@ _STYLES: dict[str, dict[str, object]] = {
     "small": {"font_size": 9, "font_color": "#595959", "indent": 1},
     "fitted": {"align": "right"},
     "band": {"bold": True, "font_color": DARK, "bg_color": PALE},
-    "corner": {"bold": True, "font_color": "white", "bg_color": DARK, "text_wrap": True},
+    "column": _HEADER | {"align": "right", "left": 1, "left_color": MIDDLE},
+    "corner": _HEADER,
     "row_label": {"bold": True, "align": "left"},
     "top_label": {"bold": True, "valign": "top", "text_wrap": True},
     "left_total": {"bold": True, "top": 1, "bottom": 1},
@@ -50,6 +52,7 @@ _STYLES: dict[str, dict[str, object]] = {
 class Writer:
     def __init__(self, title: str) -> None:
         self._buffer = io.BytesIO()
+        self._names: set[str] = set()
         self._formats: dict[tuple[str, str], Any] = {}
         # A label such as =1+1 or a web address stays text.
         settings = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -62,6 +65,8 @@ class Writer:
         return self._formats[name, number_format]
 
     def define(self, name: str, formula: str, hidden: bool = False) -> None:
+        assert name.casefold() not in self._names, f"Excel refuses a workbook that defines {name} twice"
+        self._names.add(name.casefold())
         self.book.define_name(name, f"={formula}")
         # XlsxWriter has no argument for it.
         self.book.defined_names[-1][3] = hidden

@@ -7,10 +7,11 @@ import pytest
 from click.testing import CliRunner
 
 from credxl.cli import main
-from credxl.workbooks.examples import EXAMPLES
+from credxl.workbooks.examples import EXAMPLES, YEARS
 from tests.support import ROOT, SMALL
 from tests.support.books import Draft, all_values, assert_same_values, pack, parts, stored, typed_in
 from tests.support.calc import make_profile, needs_calc, saved_by_calc
+from tests.support.review import REAL_DATA, Opened, real_review, type_into
 
 pytestmark = [needs_calc, pytest.mark.slow]
 OWN_MACRO = (
@@ -65,11 +66,35 @@ def test_without_credxl_the_self_test_fails(untouched, tmp_path):
     assert stored(content, "A4", "Self-test") == "FAIL"
 
 
-def test_calc_cannot_grow_an_array_and_the_summary_says_so(profile, tmp_path):
-    entries = {f"Triangle!{'LKJIHGFEDCB'[place]}{5 + place}": 6e6 - 5e5 * place for place in range(11)}
-    entries |= {"Triangle!L4": 132, "Triangle!A15": 2026, "Methods!B16": 8.5e6}
-    content = saved_by_calc(profile, typed_in((ROOT / "workbook/reserve-review.xlsx").read_bytes(), entries), tmp_path)
-    assert "run credxl refresh" in stored(content, "A3", "Summary")
+def test_a_review_that_is_typed_in_and_saved_by_calc_rolls_forward(profile, tmp_path):
+    last, following = tmp_path / "last.xlsx", tmp_path / "next.xlsx"
+    data = [str(ROOT / "workbook" / f"claims-{year}.csv") for year in YEARS]
+    assert CliRunner().invoke(main, ["new", "reserves", data[0], "-o", str(last)]).exit_code == 0
+    entries = {"paid_tail_1": "exponential", ("paid_struck", 2, (1, 0)): "x", ("paid_latest_periods", 2): 4}
+    entries |= {("paid_own_factors", 2, 0): "Without high and low", ("incurred_usual_average", 2): "Least squares"}
+    entries |= {("paid_chain_ladder_weight", 1, -1): None, ("paid_de_vylder_weight", 1, -1): 0.5}
+    refreshed = type_into(last, entries)
+    last.write_bytes(saved_by_calc(profile, without_results(last.read_bytes()), tmp_path))
+    assert [Opened(last)[name] for name in ("total_unpaid", "total_liability", "status")] == pytest.approx(
+        [refreshed[name] for name in ("total_unpaid", "total_liability", "status")]
+    )
+    run = CliRunner().invoke(main, ["roll", str(last), data[1], "-o", str(following)])
+    assert run.exit_code == 0 and "Not carried" not in run.output
+    assert Opened(following)["prior_unpaid"] == pytest.approx(refreshed["total_unpaid"])
+
+
+@pytest.mark.parametrize("name", REAL_DATA)
+def test_calc_agrees_with_refresh_on_real_reviews(profile, tmp_path, name):
+    content = real_review(name)
+    assert_same_values(saved_by_calc(profile, without_results(content), tmp_path), content, 1e-6)
+
+
+def test_without_credxl_the_booked_figure_stands(untouched, tmp_path):
+    shipped, saved = ROOT / "workbook/reserve-review.xlsx", tmp_path / "saved.xlsx"
+    saved.write_bytes(saved_by_calc(untouched, without_results(shipped.read_bytes()), tmp_path))
+    for name in ("total_unpaid", "total_ulae", "total_discounting", "experience"):
+        assert Opened(saved)[name] == pytest.approx(Opened(shipped)[name])
+    assert "Without the add-in" in Opened(saved)["status"]
 
 
 def test_failures_arguments_and_the_user_s_own_macro(profile, tmp_path):

@@ -210,3 +210,20 @@ def test_dates_that_count_from_1904(excel):
     # 1 January 2022, and the last days of 2022 and 2023.
     rows = excel.call("CRED_TRIANGLE", [[43100], [43100]], [[43464], [43829]], [[100], [50]])
     assert rows[1] == [2022, 100, 150]
+
+
+@pytest.mark.parametrize("name", REAL_DATA)
+def test_the_add_in_agrees_with_refresh_on_real_reviews(excel, monkeypatch, name):
+    """The engine stands in for Excel's grid, and hands every CRED_ call to the VBA."""
+    content, calls = real_review(name), []
+
+    def through_vba(formula, arguments, _):
+        calls.append(formula)
+        given = (grid[0][0] if len(grid) == len(grid[0]) == 1 else excel.put(grid) for grid in arguments)
+        return evaluation.Outcome(excel.call(formula, *(SKIPPED if value == "" else value for value in given)))
+
+    excel.call("CRED_VERSION")  # so that the server has its own evaluate
+    monkeypatch.setattr(evaluation, "evaluate", through_vba)
+    recalculated, report = recalculate(content, Path("review.xlsx"))
+    assert len(calls) > 20 and not (report.failed or report.kept)
+    assert_same_values(recalculated, content, 1e-12)

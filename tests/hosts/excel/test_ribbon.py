@@ -12,6 +12,7 @@ from credxl.hosts.excel.explaining import notes_call
 from tests.support import ROOT, SMALL, labelled
 from tests.support.books import all_values, parts, stored
 from tests.support.excel import to_rows, to_vba
+from tests.support.review import Opened, write_rows
 
 pytestmark = pytest.mark.slow
 
@@ -30,7 +31,7 @@ def test_every_callback_exists(addin_path):
     assert b'Target="customUI/customUI14.xml"' in named["_rels/.rels"]
     callbacks = etree.fromstring(named["customUI/customUI14.xml"]).xpath("//@onAction")
     source = addin.read_modules(addin_path)["CredxlRibbon"]
-    assert len(callbacks) == 7 and set(callbacks) == set(
+    assert len(callbacks) == 8 and set(callbacks) == set(
         re.findall(r"^Public Sub (\w+)\(ByVal control", source, re.MULTILINE)
     )
 
@@ -44,8 +45,27 @@ def test_new_reserves_from_the_selection(excel, fake, tmp_path):
     )
     cells = excel.put(labelled(samples.TAYLOR_ASHE))
     assert "10 origins" in press(excel, "CredxlNewReserves", cells)
-    assert opened == [str(target)] and round(stored(target.read_bytes(), "C6", "Summary")) == 18_680_856
+    assert opened == [str(target)] and round(Opened(target)["total_unpaid"]) == 18_680_856
     assert press(excel, "CredxlNewReserves", cells).startswith("Replace") and len(opened) == 1
+
+
+def test_roll_forward_from_the_open_review(excel, fake, tmp_path):
+    review, target, opened = ROOT / "tests/workbooks/released/reserve-review.xlsx", tmp_path / "next.xlsx", []
+    rows = [*([*row, row[-1] + 1000] for row in samples.TAYLOR_ASHE), [400_000]]
+    data = write_rows(str(tmp_path / "paid.csv"), labelled(rows, range(2016, 2027), range(12, 133, 12), "Origin"))
+    application = excel.app.application
+    fake(application, "GetOpenFilename", lambda *_: data, "FileFilter", "FilterIndex", "Title")
+    fake(application, "GetSaveAsFilename", lambda *_: str(target), "InitialFilename", "FileFilter")
+    fake(application.vba_get("Workbooks"), "Open", opened.append, "Filename")
+    fake(excel.book, "SaveCopyAs", lambda path: shutil.copy(review, path) and None, "Filename")
+    assert "Changes sheet" in press(excel, "CredxlRollForward")
+    assert opened == [str(target)] and round(Opened(target)["prior_unpaid"]) == 18_680_856
+    assert {path.name for path in tmp_path.iterdir()} == {"next.xlsx", "paid.csv"}
+
+    target.unlink()
+    review = ROOT / "workbook/credxl-demo.xlsx"
+    assert "is no reserve review" in press(excel, "CredxlRollForward")
+    assert [path.name for path in tmp_path.iterdir()] == ["paid.csv"]
 
 
 def test_explain_this_cell(excel, fake):

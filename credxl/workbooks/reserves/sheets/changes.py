@@ -25,6 +25,7 @@ def _add_list(sheet: Sheet, changes: Sequence[Change]) -> None:
     for column, heading in enumerate(("Kind", "Line", "What was found"), start=1):
         sheet.put(sheet.row, column, heading, "corner")
     for row, change in enumerate(changes, start=sheet.row + 1):
+        sheet.page.make_room(row, change.text, sheet.widths[2])
         for column, text in enumerate(change[:3], start=1):
             sheet.put(row, column, text or None, "prose" if column > 1 else "top_label")
     sheet.row += len(changes) + 2

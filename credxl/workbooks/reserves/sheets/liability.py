@@ -1,4 +1,4 @@
-"""The Liability sheet: from unpaid claims to the balance sheet, and the cash flows by year."""
+"""The Balance sheet: from unpaid claims to the liability, and the cash flows by year."""
 
 from credxl.workbooks.reserves.sheets.ranges import total_error
 from credxl.workbooks.reserves.sheets.sheet import Sheet, ratio

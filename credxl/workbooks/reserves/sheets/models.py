@@ -7,6 +7,7 @@ the first case, so that a model that does not suit a line is no failure.
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from credxl.errors import WARNING
 from credxl.hosts.engine.warnings import LISTED_MODELS
 from credxl.inputs.periods import GRAINS
 from credxl.workbooks.reserves.data import INCURRED, PAID, Line
@@ -16,6 +17,7 @@ from credxl.workbooks.reserves.sheets.ranges import LEVELS
 from credxl.workbooks.reserves.sheets.sheet import Draft, Sheet
 
 _SHOW = "<show>"
+_NOTES_HEIGHT = 62
 # Agreement to within rounding, as a share of the amounts.
 TOLERANCE = "0.000001"
 
@@ -24,6 +26,7 @@ class Model(NamedTuple):
     line: int
     title: str
     name: str  # of its notes, after which its warnings are named too
+    may_warn: bool
 
 
 @dataclass
@@ -55,16 +58,20 @@ class Workings:
     def start_band(self, line: int | None) -> None:
         self.sheet.line, self.column, self.top = line, 0, self.sheet.row
 
-    def model(self, title: str, name: str, call: str, results: dict[str, tuple[str, int]]) -> None:
-        """`results` has the field and the number of rows of each."""
+    def model(
+        self, title: str, name: str, call: str, results: dict[str, tuple[str, int]], warns_if: str | None = "TRUE"
+    ) -> None:
+        """`results` has the field and the number of rows of each. `warns_if` says when its warnings are listed."""
         assert self.sheet.line is not None
-        self.models.append(Model(self.sheet.line, title, name))
+        self.models.append(Model(self.sheet.line, title, name, warns_if is not None))
 
         def joined(show: str) -> str:
             return f'_xlfn.TEXTJOIN(" ",TRUE,{call.replace(_SHOW, show)})'
 
         self.result(name, joined("notes"))
-        self.result(f"{name}_warnings", f'IF(ISNUMBER(FIND("Warning: ",[{name}])),{joined("warnings")},"")')
+        if warns_if is not None:
+            has_warnings = f'AND({warns_if},ISNUMBER(FIND("{WARNING}",[{name}])))'
+            self.result(f"{name}_warnings", f'IF({has_warnings},{joined("warnings")},"")')
         for result, (show, rows) in results.items():
             self.result(result, f'IF({applies(name)},{call.replace(_SHOW, show)},"")', rows)
 
@@ -119,8 +126,9 @@ def _add_line(workings: Workings, line: Line, options: str) -> None:
             {f"{measure}_{DE_VYLDER}_fit": ("ultimate", known)},
         )
         error, test = {f"{measure}_mack_error": ("total_se", 1)}, {f"{measure}_calendar": ("calendar_p_value", 1)}
-        workings.model(f"Mack on {measure}", f"{measure}_mack_notes", f"CRED_MACK({triangle},{rest}", error)
-        workings.model(f"Tests on {measure}", f"{measure}_test_notes", f"CRED_DIAGNOSTICS({triangle},{rest}", test)
+        workings.model(f"Mack on {measure}", f"{measure}_mack_notes", f"CRED_MACK({triangle},{rest}", error, '[error_basis]="Mack"')
+        # The tests warn of nothing that the chain-ladder does not.
+        workings.model(f"Tests on {measure}", f"{measure}_test_notes", f"CRED_DIAGNOSTICS({triangle},{rest}", test, None)
     if PAID in triangles:
         # It runs as far as the selection does: through the paid tail, or else through the case reserves.
         tail, otherwise = f"[{PAID}_selected:{len(line.ages) - 1}]", '"case"' if INCURRED in triangles else "1"
@@ -168,12 +176,14 @@ def add_notes(sheet: Sheet, models: list[Model], notes: list[str], warnings: lis
     draft = sheet.draft
     sheet.section("How the data was read", *["Clear a warning's cell once you have dealt with it."] * bool(warnings))
     if warnings:
-        for row in range(sheet.row, sheet.row + len(warnings)):
+        for row, warning in enumerate(warnings, start=sheet.row):
             sheet.put(row, 1, "Warning", "top_label")
-        sheet.inputs("reading_warnings", sheet.row, 2, [[warning] for warning in warnings], style="input_text")
+            sheet.page.make_room(row, warning, sheet.widths[1])
+        sheet.inputs("file_warnings", sheet.row, 2, [[warning] for warning in warnings], style="input_text")
         sheet.row += len(warnings)
     for note in filter(None, (draft.data.source, *notes)):
         sheet.put(sheet.row, 2, note, "prose")
+        sheet.page.make_room(sheet.row, note, sheet.widths[1])
         sheet.row += 1
     for place, name in enumerate(draft.names):
         sheet.row += 1
@@ -182,5 +192,6 @@ def add_notes(sheet: Sheet, models: list[Model], notes: list[str], warnings: lis
             sheet.put(sheet.row, 1, model.title, "top_label")
             text = f'IF({applies(model.name)},"","Does not apply. ")&[{model.name}]'
             sheet.formula(sheet.row, 2, f'IFERROR({text},"Needs the credxl add-in.")', style="prose", line=place)
+            sheet.page.set_height(f"A{sheet.row}", _NOTES_HEIGHT)
             sheet.row += 1
     sheet.page.print_at_any_length()

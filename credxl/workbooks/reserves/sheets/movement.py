@@ -20,6 +20,7 @@ _MEANING = (
     "Experience is what the new data does to the ultimates under last time's factors, tails, loss ratios and weights. "
     "Changed assumptions are the rest."
 )
+_WITHOUT_NEW = "Nothing was expected of new origins, so their payments are left out here."
 _IS_NEW = '[booked]=""'
 
 
@@ -51,7 +52,7 @@ def add_line_movement(sheet: Sheet, line: Line) -> None:
 
     sheet.section(
         "Actual against expected",
-        "Expected is what would have left each ultimate as it was booked. New origins had none, and are not compared.",
+        f"Expected is what would have left each ultimate as it was booked. {_WITHOUT_NEW}",
     )
     table = sheet.by_origin(line)
     for measure in compared:
@@ -146,7 +147,7 @@ def add_total_movement(sheet: Sheet) -> None:
         sheet.name("last_booked", sheet.row - 1, 2)
         sheet.row += 1
 
-    sheet.section("Actual against expected", "New origins had nothing expected of them, and are not compared.")
+    sheet.section("Actual against expected", _WITHOUT_NEW)
     table = sheet.by_line()
     for measure in TITLES:
         if not any((f"{measure}_actual", line) in draft.plan.blocks for line in range(count)):

@@ -23,8 +23,8 @@ def pattern_row(line: Line, origin: int) -> int:
 
 
 def add_payments(sheet: Sheet, line: Line) -> None:
-    _add_cash_flows(sheet, line)
     _add_pattern(sheet, line)
+    _add_cash_flows(sheet, line)
     sheet.finish()
 
 
@@ -38,7 +38,7 @@ def _add_cash_flows(sheet: Sheet, line: Line) -> None:
     if PAID not in line.measures:
         remarks.append("The data has no payments. This is the IBNR as it will be reported, which is sooner.")
     sheet.section("Cash flows of the booked reserve", *remarks)
-    table = sheet.table("Up to month", ends)
+    table = sheet.table("Up to month", ends, total_first=True)
     sheet.name("month", table.top, 1, table.rows)
     table.values("year", "Year", [math.ceil(end / 12) for end in ends], GENERAL, total=None)
     table.values("term", "Years to the middle", [(a + b) / 24 for a, b in zip(starts, ends, strict=True)], FACTOR, None)

@@ -3,7 +3,7 @@
 | In a formula | Stands for |
 |---|---|
 | [paid] | The block's cell in the formula's own place: the same origin, age or line |
-| [paid:all], [paid:total] | The whole block, and the cell under it |
+| [paid:all], [paid:total] | The whole block, and its total |
 | [paid:3], [paid:0..3] | Cells by their places from 0. A grid takes two, as in [triangle:.,3], where . is the own place |
 | [paid:+3] | The same as [paid:3], without the $, where each copy of the formula looks one further |
 | [paid@2] | The block of another line than the formula's own |
@@ -31,6 +31,7 @@ class Block(NamedTuple):
     left: int
     rows: int = 1
     columns: int = 1
+    total_row: int | None = None
 
     @property
     def address(self) -> str:
@@ -46,7 +47,8 @@ class Block(NamedTuple):
 
     def part(self, which: str, place: int) -> str:
         if which == "total":
-            return f"${letters(self.left)}${self.top + self.rows}"
+            assert self.total_row is not None
+            return f"${letters(self.left)}${self.total_row}"
         if which == "all":
             down, across = f"0..{self.rows - 1}", f"0..{self.columns - 1}"
         elif "," in which:

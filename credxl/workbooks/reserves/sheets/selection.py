@@ -53,7 +53,7 @@ def _add_booked(sheet: Sheet, line: Line) -> None:
     sheet.page.merge(f"{first}{table.top - 1}:{last}{table.top - 1}", "corner")
     for row in range(table.top, table.top + table.rows):
         sheet.page.merge(f"{first}{row}:{last}{row}", "input_text")
-    table.has_total = False
+    table.total_row = None
     table.inputs("comment", None, form=GENERAL, style="input_text")
     sheet.put(table.top - 1, table.column, "  Comment", "corner")
     for row, (comment,) in enumerate(sheet.draft.review.entries.get(("comment", sheet.line), []), start=table.top):

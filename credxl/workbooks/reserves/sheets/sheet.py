@@ -77,8 +77,8 @@ class Sheet:
         self.written[row, column] = value
 
     def heading(self, row: int, column: int, heading: object) -> None:
-        self.put(row, column, heading, "header")
-        lines = len(textwrap.wrap(str(heading), int(self.widths[column - 1]) - 2))
+        self.put(row, column, heading, "column")
+        lines = len(textwrap.wrap(str(heading), int(self.widths[column - 1]) - 1))
         self._heading_lines[row] = max(lines, self._heading_lines.get(row, 1))
         self.page.set_height(f"A{row}", 15 * self._heading_lines[row] + 2)
 
@@ -104,8 +104,8 @@ class Sheet:
             write(f"{letters(cell.column)}{cell.row}", text, cell.form, style=cell.style)
             self.written[cell.row, cell.column] = Written(text)
 
-    def name(self, name: str, row: int, column: int, rows: int = 1, columns: int = 1, keep: bool = False) -> Block:
-        block = Block(self.page, row, column, rows, columns)
+    def name(self, name: str, row: int, column: int, rows: int = 1, columns: int = 1, keep: bool = False, total_row: int | None = None) -> Block:
+        block = Block(self.page, row, column, rows, columns, total_row)
         self.draft.plan.add((name, self.line), block)
         if keep:
             self.draft.kept.append((name, self.line))
@@ -120,6 +120,7 @@ class Sheet:
         form: str = GENERAL,
         style: str = "input",
         where: Callable[[int, int], bool] | None = None,
+        total_row: int | None = None,
     ) -> Block:
         """Cells to type in, with what was carried from the previous review. `where` leaves some of them plain."""
         self.draft.inputs.append((name, self.line))
@@ -127,7 +128,7 @@ class Sheet:
             for across, value in enumerate(values):
                 if where is None or where(down, across):
                     self.put(row + down, column + across, value, style, form)
-        return self.name(name, row, column, len(default), len(default[0]), keep=True)
+        return self.name(name, row, column, len(default), len(default[0]), keep=True, total_row=total_row)
 
     def section(self, title: str, *remarks: str) -> None:
         self._sections.append(self.row)
@@ -152,14 +153,16 @@ class Sheet:
         self.name(name, self.row, column)
         self.row += 1
 
-    def table(self, corner: str, labels: Sequence[object], total: bool = True) -> "Table":
+    def table(self, corner: str, labels: Sequence[object], total: bool = True, total_first: bool = False) -> "Table":
         """Leaves the row after it free."""
-        table = Table(self, self.row + 1, len(labels), total)
+        top = self.row + 1 + total_first
+        total_row = None if not total else top - 1 if total_first else top + len(labels)
+        table = Table(self, self.row, top, len(labels), total_row)
         self.put(self.row, 1, corner, "corner")
         for place, label in enumerate(labels):
-            self.put(table.top + place, 1, label, "row_label")
-        if total:
-            self.put(table.top + len(labels), 1, "Total", "left_total")
+            self.put(top + place, 1, label, "row_label")
+        if total_row:
+            self.put(total_row, 1, "Total", "left_total")
         self.row += len(labels) + total + 2
         return table
 
@@ -188,22 +191,23 @@ class Written:
 @dataclass
 class Table:
     sheet: Sheet
+    heading_row: int
     top: int
     rows: int
-    has_total: bool
+    total_row: int | None
     has_lines: bool = False  # each row's formulas are about one line
     column: int = 1  # the last that is in use
 
     def _next(self, heading: object, total: str | None, form: str, name: str) -> None:
         self.column += 1
-        self.sheet.heading(self.top - 1, self.column, heading)
-        if not self.has_total:
+        self.sheet.heading(self.heading_row, self.column, heading)
+        if self.total_row is None:
             return
         if total is None:
-            self.sheet.put(self.top + self.rows, self.column, None, "total")
+            self.sheet.put(self.total_row, self.column, None, "total")
         else:
             formula = f"SUM([{name}:all])" if total == SUM else total
-            self.sheet.formula(self.top + self.rows, self.column, formula, form, "total")
+            self.sheet.formula(self.total_row, self.column, formula, form, "total")
 
     def add(
         self,
@@ -223,7 +227,7 @@ class Table:
             if formula is not None:
                 line = place if self.has_lines else None
                 self.sheet.formula(self.top + place, self.column, formula, form, style, line=line, place=place)
-        return self.sheet.name(name, self.top, self.column, self.rows, keep=keep)
+        return self.sheet.name(name, self.top, self.column, self.rows, keep=keep, total_row=self.total_row)
 
     def values(
         self,
@@ -238,7 +242,7 @@ class Table:
         self._next(heading, total, form, name)
         for place, value in enumerate(values):
             self.sheet.put(self.top + place, self.column, value, style, form)
-        return self.sheet.name(name, self.top, self.column, self.rows)
+        return self.sheet.name(name, self.top, self.column, self.rows, total_row=self.total_row)
 
     def inputs(
         self,
@@ -252,7 +256,7 @@ class Table:
         form = form or self.sheet.draft.money
         self._next(heading, total, form, name)
         values = default if isinstance(default, list) else [default] * self.rows
-        return self.sheet.inputs(name, self.top, self.column, [[value] for value in values], form, style)
+        return self.sheet.inputs(name, self.top, self.column, [[value] for value in values], form, style, total_row=self.total_row)
 
 
 def blank_or_sum(name: str) -> str:

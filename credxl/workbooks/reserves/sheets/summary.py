@@ -13,7 +13,7 @@ from credxl.workbooks.writing.page import GENERAL, SHARE, letters
 from credxl.workbooks.writing.writer import ACCENT, DARK, MIDDLE, WARNING_COLOUR
 
 SUMMARY_COLUMNS = 9
-_MOST_ORIGINS, _CHART_ROWS, _ROWS_PER_WIDTH = 12, 13, 0.53
+_MOST_ORIGINS, _CHART_ROWS, _ROWS_PER_WIDTH = 12, 13, 0.6
 ALL_WELL = "All checks pass, and there are no warnings."
 
 
@@ -152,7 +152,7 @@ def _add_range(sheet: Sheet) -> None:
     table.add("summary_error", "Standard error", "[error:total]")
     for place in range(len(LEVELS)):
         table.add(f"summary_percentile_{place}", None, f"[total_percentiles:{place}]")
-        sheet.formula(table.top - 1, table.column, f"[levels:{place}]", SHARE, "header")
+        sheet.formula(table.top - 1, table.column, f"[levels:{place}]", SHARE, "column")
 
 
 def _add_charts(sheet: Sheet, top: int, rows: int) -> None:

@@ -38,10 +38,6 @@ def _about_selection(line: Line) -> list[str]:
             f"an override is below what is {base} already. An override is an ultimate, and not a reserve.",
         ),
         _if(
-            "[unpaid:total]<-0.000001*ABS([ultimate:total])",
-            "the unpaid claims are negative. Check the factors, and whether the amounts called paid are incurred.",
-        ),
-        _if(
             f"MAX({','.join(f'[{measure}_selected:{tail}]' for measure in line.amounts)})>2",
             "a tail more than doubles the amounts. Write a tail of 5% as 1.05.",
         ),
@@ -59,6 +55,8 @@ def _about_selection(line: Line) -> list[str]:
     if PAID not in line.measures:
         text = "the data has no payments, so the unpaid claims are only IBNR, without case reserves. Add the paid amounts."
         return [_if("TRUE", text), *found]
+    text = "the unpaid claims are negative. Check the factors, and whether the amounts called paid are incurred."
+    found.append(_if("[unpaid:total]<-0.000001*ABS([ultimate:total])", text))
     forecast = "N([forecast_total])"
     is_far = f"OR([unpaid:total]>{FAR}*{forecast},[unpaid:total]<{forecast}/{FAR})"
     text = f"the booked reserve is over {FAR} times the second opinion, or under a third of it. Check the selection."
@@ -112,8 +110,8 @@ def _of_model(workings: Sheet, model: Model) -> list[Doubt]:
 def _doubts(workings: Sheet, models: list[Model]) -> list[Doubt]:
     draft = workings.draft
     doubts = []
-    if kept := draft.plan.blocks.get(("reading_warnings", None)):
-        doubts += [Doubt(None, "Reading the data", f'[reading_warnings:{place}]&""') for place in range(kept.rows)]
+    if kept := draft.plan.blocks.get(("file_warnings", None)):
+        doubts += [Doubt(None, "Reading the data", f'[file_warnings:{place}]&""') for place in range(kept.rows)]
     if ("dealt_with", None) in draft.plan.blocks:
         waiting = 'SUMPRODUCT(1*([dealt_with:all]=""))'
         text = f'of what rolling forward found, "&{waiting}&" must still be looked at and marked on the Changes sheet.'
@@ -121,7 +119,8 @@ def _doubts(workings: Sheet, models: list[Model]) -> list[Doubt]:
     for place, line in enumerate(draft.lines):
         doubts += [Doubt(place, "Selection", text) for text in _about_selection(line)]
         doubts += [Doubt(place, "Data", text) for text in _about_data(line)]
-        doubts += [doubt for model in models if model.line == place for doubt in _of_model(workings, model)]
+        for model in (model for model in models if model.line == place and model.may_warn):
+            doubts += _of_model(workings, model)
     return doubts
 
 
@@ -156,6 +155,7 @@ def add_warnings(sheet: Sheet, workings: Sheet, models: list[Model]) -> None:
         row, text = 5 + place, f"[warnings:{place}]"
         found = f"INDEX([doubts:all],MATCH({place + 1},[doubt_counts:all],0))"
         sheet.formula(row, 2, f'IF([warning_count]<{place + 1},"",{found})', style="prose")
+        sheet.page.set_height(f"A{row}", 31 if lines < 5 else 46)
         places = f'_xlfn.TEXTJOIN("",TRUE,IF([doubts:all]={text},[doubt_places:all],""))'
         if lines > 2:
             is_everywhere = f'SUM(([doubts:all]={text})*([doubt_places:all]<>""))>={lines}'

@@ -1,0 +1,159 @@
+"""Each check and warning can be made to speak, and goes quiet again."""
+
+import io
+import re
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from credxl import samples
+from tests.support import ROOT, labelled, numbers
+from tests.support.review import Opened, type_into, write_rows
+
+pytestmark = pytest.mark.slow
+
+ALL_WELL = "All checks pass, and there are no warnings."
+TRIANGLE = labelled(samples.TAYLOR_ASHE, range(2016, 2026), range(12, 121, 12), "Origin")
+
+
+@pytest.fixture
+def example(tmp_path):
+    (tmp_path / "review.xlsx").write_bytes((ROOT / "workbook/reserve-review.xlsx").read_bytes())
+    return tmp_path / "review.xlsx"
+
+
+def built(credxl, rows, *flags):
+    run = credxl("new", "reserves", write_rows("data.csv", rows), "-o", "review.xlsx", *flags)
+    assert run.exit_code == 0, run.output
+    return Opened("review.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("entries", "words"),
+    [
+        ({("paid_triangle", 2, (9, 0)): 1}, "Liability: its Data sheet does not add up"),
+        ({("incurred_triangle", 1, (3, 1)): "oops"}, "Motor: its Data sheet"),
+        ({"paid_tail_2": 0.05}, "Liability: a factor, an average or a tail"),
+        ({"paid_tail_1": "long"}, "Motor: a factor, an average or a tail"),
+        ({("paid_own_factors", 1, 2): "Guess"}, "Motor: a factor, an average or a tail"),
+        ({("paid_latest_periods", 1): 0}, "Motor: a factor, an average or a tail"),
+        ({("own_loss_ratio", 1, 9): 65}, "Motor: a premium, weight, override or loss ratio"),
+        ({("override", 1, 9): "see memo"}, "Motor: a premium, weight, override or loss ratio"),
+        ({("paid_bf_weight", 1, 9): 1}, "Motor: the weights of an origin do not add up"),
+        ({("premium", 2, 9): None}, "Liability: a method with a weight has no result"),
+        ({("tail_years", None, 1): 45}, "Liability: on the Settings sheet"),
+        ({("paid_chain_ladder", 1, 4): 1}, "Motor: its chain-ladder does not tie"),
+        ({("paid_selected", 1, 0): 1.7}, "Motor: its chain-ladder does not tie"),
+        ({("unpaid", 2, 4): 1}, "Liability: its booked figures are not the selected ones"),
+        ({"confidence": 75}, "the confidence level"),
+        ({("rates", None, 4): 3}, "spot rates"),
+        ({("levels", None, 2): None}, "a percentage in each of its headings"),
+        ({"total_unpaid": 90_000}, "the Summary does not add up"),
+    ],
+)
+def test_a_fault_shows_on_the_summary(example, entries, words):
+    status = type_into(example, entries)["status"]
+    assert status.startswith("CHECK: ") and words in status
+
+
+@pytest.mark.parametrize(
+    ("entries", "words", "where"),
+    [
+        ({("override", 2, 8): 9_000}, None, None),
+        ({("override", 2, 8): 900}, "an override is below what is paid", "Liability (Selection)"),
+        ({"paid_tail_2": 1}, "no paid tail", "Liability (Selection)"),
+        ({"paid_tail_1": 5, "incurred_tail_2": 5}, "more than doubles", "Motor (Selection), Liability (Selection)"),
+        ({("benchmark", None, 0): "us_medical_malpractice"}, "far more quickly", "Motor (Credibility forecast)"),
+        ({("dealt_with", None, 1): None}, "1 must still be looked at", "Rolling forward"),
+        ({("paid_triangle", 2, (9, 0)): 4_700, ("paid_adjustment", 2): 72}, None, None),
+    ],
+)
+def test_a_doubt_is_listed_once_with_its_lines(example, entries, words, where):
+    book = type_into(example, entries)
+    if words is None:
+        assert book["status"] == ALL_WELL
+    else:
+        assert book["status"].startswith("Warning: ")
+        assert [place for text, place in book.warnings.items() if words in text] == [where]
+
+
+def test_refresh_prints_a_failed_check_and_the_warnings(credxl, example):
+    type_into(example, {("paid_bf_weight", 1, 9): 1, "paid_tail_2": 1}, refresh=False)
+    output = credxl("refresh", example, "--in-place").output
+    assert "Summary!A3: CHECK: Motor: the weights" in output and "Type one. (Liability (Selection).)" in output
+
+
+def test_a_dropped_row_is_kept_until_cleared_and_a_gap_until_filled(credxl):
+    rows = [list(row) for row in TRIANGLE]
+    missing, rows[2][3] = rows[2][3], None
+    rows.insert(1, ["Prior", *[5000] * 10])
+    prior, gap = built(credxl, rows).warnings
+    assert "Prior" in prior and "unknown, not nil" in gap
+    assert list(type_into("review.xlsx", {("paid_triangle", 1, (1, 2)): missing}).warnings) == [prior]
+    assert type_into("review.xlsx", {"file_warnings": None})["status"] == ALL_WELL
+
+
+def test_incurred_alone_says_that_it_reserves_only_ibnr(credxl):
+    book = built(credxl, [["Incurred claims"], *TRIANGLE])
+    assert "only IBNR" in book["status"] and round(book["total_ibnr"]) == 18_680_856
+    assert book["incurred_tail_1"] == 1 and book.column("Ranges", "Taken from") == ["Mack"]
+
+
+@pytest.mark.parametrize(
+    ("entries", "options"),
+    [
+        ({("paid_usual_average", 1): "Simple", ("paid_latest_periods", 1): 4}, "average=simple; last_n=4"),
+        ({("paid_usual_average", 1): "Least squares", ("paid_struck", 1, (3, 0)): "x"}, "average=regression; exclude=2019@12"),
+        ({("paid_usual_average", 1): "Without high and low", ("paid_struck", 1, (3, 0)): "x"}, "average=medial; exclude=2019@12"),
+        ({("paid_usual_average", 1): "Volume, latest 5", "paid_tail_1": "weibull"}, "last_n=5; tail=weibull"),
+    ],
+)
+def test_the_sheet_s_averages_are_those_of_the_formulas(credxl, entries, options):
+    built(credxl, TRIANGLE)
+    book = type_into("review.xlsx", entries)
+    assert [book["total_unpaid"]] == pytest.approx(numbers("CRED_CHAIN_LADDER", TRIANGLE, None, "total_reserve", options))
+    assert book["status"] == ALL_WELL
+
+
+def test_the_range_is_centred_on_the_selection(credxl):
+    built(credxl, TRIANGLE)
+    book = type_into("review.xlsx", {("override", 1, 9): 12e6})
+    levels, selected = book["levels"], f"selected={book['total_unpaid']!r}"
+    expected = numbers("CRED_RESERVE_FORECAST", TRIANGLE, None, None, None, [levels], "quantiles", selected)
+    assert [book.column("Ranges", level)[0] for level in levels] == pytest.approx(expected)
+    assert type_into("review.xlsx", {"own_error": 0.1}).column("Ranges", "Standard error") == pytest.approx(
+        [0.1 * book["total_unpaid"]]
+    )
+
+
+def test_a_part_exposed_origin_is_reserved_for_the_accidents_so_far(credxl):
+    rows = [["Origin", 6, 18, 30, "Premium"], [2023, 20, 100, 125, 160], [2024, 24, 120, None, 160], [2025, 30, None, None, 160]]
+    book = built(credxl, rows)
+    assert book["ultimate", 1] == pytest.approx([125, 150, 30 * 5 * 1.25 / 2])
+    assert any("premium looks like a whole period's" in text for text in book.warnings)
+    assert not any("part exposed" in text for text in book.warnings) and not book["status"].startswith("CHECK")
+
+
+def test_a_first_review_takes_what_was_booked_elsewhere(credxl):
+    assert built(credxl, [["Origin", 12, 24, 36], [2023, 100, 150, 165], [2024, 200, 300], [2025, 300]])["prior_unpaid"] == 0
+    book = type_into("review.xlsx", {("booked", 1, 0): 170, ("booked", 1, 1): 330})
+    steps = [book[name] for name in ("prior_unpaid", "period_paid", "new_origins", "experience", "assumptions")]
+    # 2023 was to pay all of its 20, and 2024 100 of its 130.
+    assert steps == pytest.approx([150, 415, 495, -5, 0], abs=1e-9)
+
+
+def test_names_that_a_sheet_cannot_have(credxl):
+    names = ["Motor: own/third [UK]", "motor own third uk", "O'Brien's", "=1+1", "[paid]"]
+    cells = [(2023, 1, 100), (2023, 2, 50), (2023, 3, 10), (2024, 1, 110), (2024, 2, 60), (2025, 1, 120)]
+    book = built(credxl, [("Line", "Origin", "Lag", "Paid"), *((name, *cell) for name in names for cell in cells)])
+    assert [cell.value for (cell,) in book.cells("ulae_ratio")] == [None] * 5 and not book.errors
+    assert [book.book["Settings"].cell(cell.row, 1).value for (cell,) in book.cells("ulae_ratio")] == names
+
+
+def test_formulas_keep_within_excel_s_limits(example):
+    book = openpyxl.load_workbook(io.BytesIO(Path(example).read_bytes()))
+    cells = (cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f")
+    formulas = [getattr(cell.value, "text", cell.value) for cell in cells]
+    assert max(map(len, formulas)) < 8192
+    assert max(len(text) for formula in formulas for text in re.findall(r'"([^"]*)"', formula)) <= 255
