@@ -73,7 +73,7 @@ def test_three_columns_of_amounts_that_pass_for_dates(credxl):
 
 def test_a_method_that_does_not_apply_is_no_failure(credxl):
     run = credxl("new", "reserves", write("paid.csv", [[100, 150], [200, None]]), "-o", "book.xlsx")
-    assert run.exit_code == 0 and "no method gives a standard error" in run.output
+    assert run.exit_code == 0 and Opened("book.xlsx").column("Ranges", "Mack on paid") == ["n/a"]
     assert unpaid() == 100
 
 

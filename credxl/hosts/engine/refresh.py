@@ -18,7 +18,7 @@ from credxl.hosts.engine.package import Package
 from credxl.hosts.engine.patching import can_add_spills, mark_as_calculated, storable, store_results
 from credxl.hosts.engine.second_opinion import NO_RESULT, run_both_engines
 from credxl.hosts.engine.values import Grid, is_single, same
-from credxl.hosts.engine.warnings import cells_by_warning
+from credxl.hosts.engine.warnings import cells_by_warning, stale_status
 
 # The defined name by which the self-test is known.
 SELF_TEST = "self_test"
@@ -78,6 +78,7 @@ def recalculate(content: bytes, path: Path) -> tuple[bytes, Report]:
 
     if left and _holds_only_placeholders(book):
         grids |= {cell: [[value or None for value in row] for row in spills.stored_grid(cell)] for cell in left}
+    values |= stale_status(book, left)
     changed = store_results(book, values, grids, layout.spilling - left)
     warnings = cells_by_warning(book, visits)
     renew_charts(book)

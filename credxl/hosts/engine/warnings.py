@@ -1,17 +1,23 @@
 """A workbook's warnings, and the cells that they belong to."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from credxl.errors import WARNING
 from credxl.hosts.engine.addresses import full_name
-from credxl.hosts.engine.book import Book
+from credxl.hosts.engine.book import Book, FormulaCell, Value
 from credxl.hosts.engine.helpers import Visit
 
 # The defined name of the cells in which a generated workbook lists warnings of its own. CredxlWarnings.bas knows it too.
 READING_WARNINGS = "credxl_reading_warnings"
 # The defined name of cells on a sheet whose formulas' warnings are in that list already, where they apply.
 LISTED_MODELS = "credxl_listed_models"
-FAILED_CHECK = "CHECK: "
+FAILED_CHECK, _ALL_WELL = "CHECK: ", '"All checks pass'
+
+
+def stale_status(book: Book, left: Collection[FormulaCell]) -> dict[FormulaCell, Value]:
+    """The front page of a generated workbook must not go on saying that all checks pass."""
+    verdicts = (cell for cell in left if cell.kind == "plain" and cell.sheet.number == 1 and _ALL_WELL in cell.text)
+    return dict.fromkeys(verdicts, f"{FAILED_CHECK}credxl refresh left some figures as they were. Recalculate in Excel.")
 
 
 def cells_by_warning(book: Book, visits: list[Visit]) -> dict[str, list[str]]:

@@ -5,6 +5,7 @@ import importlib
 import io
 import math
 from decimal import Decimal
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -15,8 +16,11 @@ from credxl import CellError, samples
 from credxl.formulas import FORMULAS
 from credxl.formulas.dispatch import Answer
 from credxl.hosts import evaluation
+from credxl.hosts.engine.refresh import recalculate
 from tests.support import HACHEMEISTER_PREMIUMS, SMALL, assert_matches_example, labelled, refusal
+from tests.support.books import assert_same_values
 from tests.support.excel import COM_MISSING, SKIPPED, to_vba
+from tests.support.review import REAL_DATA, real_review
 
 pytestmark = pytest.mark.slow
 

@@ -84,6 +84,12 @@ def test_refresh_prints_a_failed_check_and_the_warnings(credxl, example):
     assert "Summary!A3: CHECK: Motor: the weights" in output and "Type one. (Liability (Selection).)" in output
 
 
+def test_a_review_that_refresh_cannot_finish_does_not_say_that_all_is_well(credxl, example):
+    type_into(example, {"paid_tail_1": '=CELL("row")'}, refresh=False)
+    assert credxl("refresh", example, "--in-place").exit_code == 3
+    assert Opened(example)["status"].startswith("CHECK: credxl refresh left")
+
+
 def test_a_dropped_row_is_kept_until_cleared_and_a_gap_until_filled(credxl):
     rows = [list(row) for row in TRIANGLE]
     missing, rows[2][3] = rows[2][3], None

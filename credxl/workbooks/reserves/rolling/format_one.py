@@ -135,7 +135,7 @@ def _left_behind(book: Book, settings: dict[str, object]) -> Iterator[Change]:
         yield Change(NOT_CARRIED, "", f"The average {settings['average']}. The factors are volume-weighted.")
     if [level for (level,) in _cells(book, "levels")] != _LEVELS:
         yield Change(NOT_CARRIED, "", "Your percentiles. Type them into the headings of the Ranges sheet.")
-    if _cells(book, "range_constants")[0][0]:
+    if book.named_area("range_constants") and _cells(book, "range_constants")[0][0]:
         text = "Your constants of the calibrated range. Type a standard error on the Settings sheet instead."
         yield Change(NOT_CARRIED, "", text)
     # The marks of all that the release wrote on each sheet, and its names.

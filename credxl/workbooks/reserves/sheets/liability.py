@@ -1,7 +1,7 @@
 """The Balance sheet: from unpaid claims to the liability, and the cash flows by year."""
 
 from credxl.workbooks.reserves.sheets.ranges import total_error
-from credxl.workbooks.reserves.sheets.sheet import Sheet, ratio
+from credxl.workbooks.reserves.sheets.sheet import Sheet, ratio, sum_where
 from credxl.workbooks.writing.page import SHARE
 
 _YEARS_SHOWN = 9
@@ -36,8 +36,8 @@ def add_liability(sheet: Sheet) -> None:
     sheet.section("Cash flows of the unpaid claims, by year ahead", "Each line's Payments sheet has the detail.")
     table = sheet.by_line()
     for year in range(1, _YEARS_SHOWN + 1):
-        table.add(f"year_{year}", f"Year {year}", f"SUMIF([year:all],{year},[payments:all])")
-    table.add("later_years", "Later", f'SUMIF([year:all],">{_YEARS_SHOWN}",[payments:all])')
+        table.add(f"year_{year}", f"Year {year}", sum_where("payments", f"[year:all]={year}"))
+    table.add("later_years", "Later", sum_where("payments", f"[year:all]>{_YEARS_SHOWN}"))
     sheet.name("year_headings", table.top - 1, 2, 1, _YEARS_SHOWN + 1)
     sheet.name("year_totals", table.top + table.rows, 2, 1, _YEARS_SHOWN + 1)
     sheet.finish()

@@ -169,7 +169,7 @@ def _add_chain_ladder(workings: Workings, line: Line, measure: str, triangle: st
     else:
         by_credxl, factors = call.replace(_SHOW, "ultimate") + "*[exposed:all]" * bool(line.exposed.min() < 1), "0"
     miss = f"SQRT(SUM(({by_credxl}-{ultimates})^2)/MAX(SUMSQ({ultimates}),1)+{factors})"
-    workings.result(f"{measure}_miss", miss)
+    workings.result(f"{measure}_miss", f"IF({applies(notes)},{miss},1)")
 
 
 def add_notes(sheet: Sheet, models: list[Model], notes: list[str], warnings: list[str]) -> None:

@@ -11,11 +11,12 @@ from credxl.workbooks.reserves.review import (
     methods_of,
 )
 from credxl.workbooks.reserves.sheets.ages import last_column, share_at
-from credxl.workbooks.reserves.sheets.sheet import NOT_APPLICABLE, Sheet, blank_or_sum, ratio
+from credxl.workbooks.reserves.sheets.sheet import NOT_APPLICABLE, Sheet, blank_or_sum, ratio, sum_where
 from credxl.workbooks.reserves.sheets.triangles import TITLES
 from credxl.workbooks.writing.page import GENERAL, SHARE, letters
 
 SHORT_NAMES = {CHAIN_LADDER: "chain-ladder", BORNHUETTER_FERGUSON: "BF", DE_VYLDER: "De Vylder"}
+HAS_PREMIUM = "[premium:all]<>0"
 _COMMENT_COLUMNS = 4
 
 
@@ -42,7 +43,7 @@ def _add_booked(sheet: Sheet, line: Line) -> None:
     table = sheet.by_origin(line)
     table.add("earned", "Premium", 'IF([premium]="","",[premium])')
     table.add("ultimate", "Ultimate", "[selected]", keep=True)
-    with_premium = ratio('SUMIF([premium:all],">0",[ultimate:all])', "[earned:total]")
+    with_premium = ratio(sum_where("ultimate", HAS_PREMIUM), "[earned:total]")
     table.add("loss_ratio", "Loss ratio", ratio("[ultimate]", "[premium]"), SHARE, with_premium)
     table.add("to_date", TITLES[line.amounts[0]], f"[{line.amounts[0]}]")
     table.add("case", "Case reserves", f"[{INCURRED}]-[{PAID}]" if has_case else lambda _: None)
@@ -147,7 +148,7 @@ def _add_basis(sheet: Sheet, line: Line) -> None:
     table.inputs("own_loss_ratio", "Your expected loss ratio", form=SHARE)
     for measure in line.amounts:
         name, used_up = f"{measure}_loss_ratio", f"SUMPRODUCT([premium:all],[{measure}_share:all])"
-        cape_cod = ratio(f'SUMIF([premium:all],">0",[{measure}:all])', used_up)
+        cape_cod = ratio(sum_where(measure, HAS_PREMIUM), used_up)
         chosen = f'IF([own_loss_ratio]="",[{name}:total],[own_loss_ratio]+0)'
         table.add(name, f"Loss ratio for {measure} BF", chosen, SHARE, cape_cod, keep=True)
 

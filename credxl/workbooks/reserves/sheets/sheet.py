@@ -264,6 +264,11 @@ def blank_or_sum(name: str) -> str:
     return f"IF(COUNT([{name}:all])<ROWS([{name}:all])+0*SUM([{name}:all]),{NOT_APPLICABLE},SUM([{name}:all]))"
 
 
+def sum_where(name: str, *conditions: str) -> str:
+    """Unlike SUMIF, it fails in every spreadsheet program if an amount has."""
+    return f"SUMPRODUCT(1*{'*'.join(f'({condition})' for condition in conditions)},[{name}:all])"
+
+
 def ratio(numerator: str, denominator: str) -> str:
     return f'IF({denominator}=0,"",{numerator}/{denominator})'
 

@@ -7,7 +7,7 @@ from credxl.workbooks.reserves.sheets.checks import RED
 from credxl.workbooks.reserves.sheets.movement import STEPS
 from credxl.workbooks.reserves.sheets.plan import Block
 from credxl.workbooks.reserves.sheets.ranges import LEVELS
-from credxl.workbooks.reserves.sheets.sheet import Sheet, Table, blank_or_sum, ratio
+from credxl.workbooks.reserves.sheets.sheet import Formulas, Sheet, Table, blank_or_sum, ratio, sum_where
 from credxl.workbooks.writing.charts import add_chart, curve, filled
 from credxl.workbooks.writing.page import GENERAL, SHARE, letters
 from credxl.workbooks.writing.writer import ACCENT, DARK, MIDDLE, WARNING_COLOUR
@@ -100,31 +100,27 @@ def _add_movement(sheet: Sheet) -> None:
     _add_figures(sheet, 5, SUMMARY_COLUMNS, '"Movement"', rows)
 
 
-def _add_booked(table: Table, prefix: str, summed: Callable[[str, str], Callable[[int], str]]) -> None:
-    """`summed` gives the formulas for a listed column, under any further condition."""
+def _add_booked(table: Table, prefix: str, summed: Callable[[str], Formulas], loss_ratios: Formulas) -> None:
+    """`summed` gives the formulas for one of a line's blocks."""
     money = table.sheet.draft.money
     headings = {"to_date": table.sheet.draft.to_date_heading, "case": "Case reserves", "ibnr": "IBNR"}
     for name, heading in (headings | {"unpaid": "Unpaid", "ultimate": "Ultimate"}).items():
-        table.add(f"{prefix}_{name}", heading, summed(name, ""), style="strong" if name == "unpaid" else "figure")
-    with_premium = ',[listed_earned:all],">0"'
-    in_total = ratio(f"SUMIFS([listed_ultimate:all]{with_premium})", "SUM([listed_earned:all])")
+        table.add(f"{prefix}_{name}", heading, summed(name), style="strong" if name == "unpaid" else "figure")
+    table.add(f"{prefix}_loss_ratio", "Loss ratio", loss_ratios, SHARE, _loss_ratio())
+    table.add(f"{prefix}_change", "Change in ultimate", summed("change"), f"{money};-{money};")
 
-    def loss_ratio(row: int) -> str:
-        return ratio(summed("ultimate", with_premium)(row), summed("earned", "")(row))
 
-    table.add(f"{prefix}_loss_ratio", "Loss ratio", loss_ratio, SHARE, in_total)
-    table.add(f"{prefix}_change", "Change in ultimate", summed("change", ""), f"{money};-{money};")
+def _loss_ratio(*conditions: str) -> str:
+    """Of the listed origins that have a premium."""
+    with_premium = (*conditions, '[listed_earned:all]<>""', "[listed_earned:all]<>0")
+    return ratio(sum_where("listed_ultimate", *with_premium), sum_where("listed_earned", *with_premium))
 
 
 def _add_lines(sheet: Sheet) -> None:
     table = sheet.by_line()
     for line, name in enumerate(sheet.draft.names):
         sheet.page.link(f"A{table.top + line}", name, sheet.draft.plan.find("selected", line).page, "A1")
-
-    def summed(name: str, condition: str) -> Callable[[int], str]:
-        return lambda _: f'SUMIF([earned:all],">0",[{name}:all])' if condition else f"[{name}:total]"
-
-    _add_booked(table, "board", summed)
+    _add_booked(table, "board", lambda name: f"[{name}:total]", "[loss_ratio:total]")
     table.add("board_second_opinion", "Second opinion", "[second_opinion:total]", total="[total_second_opinion]")
 
 
@@ -137,13 +133,13 @@ def _add_origins(sheet: Sheet) -> None:
         ages = ages[1 - _MOST_ORIGINS :]
     has_earlier = len(ages) < len(labels)
     table = sheet.table("Origin", ["Earlier"] * has_earlier + [labels[age] for age in ages])
-    criteria = [f'">{ages[0]}"'] * has_earlier + [str(age) for age in ages]
+    conditions = [f"[listed_age:all]>{ages[0]}"] * has_earlier + [f"[listed_age:all]={age}" for age in ages]
 
-    def summed(name: str, condition: str) -> Callable[[int], str]:
-        return lambda row: f"SUMIFS([listed_{name}:all],[listed_age:all],{criteria[row]}{condition})"
+    def summed(name: str) -> Formulas:
+        return lambda row: sum_where(f"listed_{name}", conditions[row])
 
-    _add_booked(table, "summary", summed)
-    table.add("summary_premium", "Premium", summed("earned", ""))
+    _add_booked(table, "summary", summed, lambda row: _loss_ratio(conditions[row]))
+    table.add("summary_premium", "Premium", summed("earned"))
     sheet.name("summary_origins", table.top, 1, table.rows)
 
 

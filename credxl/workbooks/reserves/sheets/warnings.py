@@ -6,7 +6,7 @@ from credxl.errors import WARNING
 from credxl.hosts.engine.warnings import READING_WARNINGS
 from credxl.reserving.forecast.doubts import FAR
 from credxl.triangles.conventions import PART_EXPOSED
-from credxl.workbooks.reserves.data import PAID, Line
+from credxl.workbooks.reserves.data import AMOUNTS, PAID, Line
 from credxl.workbooks.reserves.sheets.models import Model
 from credxl.workbooks.reserves.sheets.ranges import NO_RANGE
 from credxl.workbooks.reserves.sheets.sheet import Sheet
@@ -92,7 +92,11 @@ def _about_data(line: Line) -> list[str]:
 
 def _of_model(workings: Sheet, model: Model) -> list[Doubt]:
     """Its warnings come as one text, which is cut before each."""
-    rest, found = f'IFERROR([{model.name}_warnings],"")', []
+    whole = f"[{model.name}_warnings]"
+    # A model of two triangles repeats what those of one say, with the triangle's name in front.
+    for measure in AMOUNTS:
+        whole = f'SUBSTITUTE({whole},"{WARNING}{measure}: ","{WARNING}")'
+    rest, found = f'IFERROR({whole},"")', []
     for column in range(1, _PER_MODEL + 1):
         first_cell, rest_cell = (f"{letters(2 * column - offset)}{workings.row}" for offset in (0, 1))
         cut = f'FIND(" {WARNING}",{rest_cell}&" {WARNING}")'
