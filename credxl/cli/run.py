@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import click
+import numpy as np
 
 from credxl.cells.tables import Rows
 from credxl.cli.progress import progress
@@ -17,8 +18,11 @@ from credxl.formulas.dispatch import answer
 from credxl.formulas.registry import find_formula
 from credxl.hosts.disk import check_writable, write_file
 from credxl.hosts.evaluation import with_infinite_errors
+from credxl.inputs.packed import PackedCells
 from credxl.inputs.settings import read_number
 
+MOST_CELLS_AS_ROWS = 100_000
+_LISTING_COLUMNS = ("segment", "origin", "development", "amount", "paid", "exposure", "incurred")
 _DATA_FILE = re.compile(r"[^()=]*\.(csv|tsv|txt|xls[xmb]?|ods)(#.*)?", re.IGNORECASE)
 _WRITERS: dict[str, Callable[[Rows], bytes]] = {
     # With the byte-order mark, Excel reads accents rightly.
@@ -41,7 +45,7 @@ def run_formula(
     if output is not None:
         _check_output(output, texts)
     with progress() as report:
-        arguments = _read_arguments(texts, Reader(decimal, encoding, report))
+        arguments = _read_arguments(formula, texts, Reader(decimal, encoding, report))
         report(f"Calculating {formula.name}")
         found = answer(formula.name, *_with_flags(formula, arguments, show, options))
         rows = with_infinite_errors(found.rows)
@@ -68,9 +72,9 @@ def _check_output(output: Path, texts: Sequence[str]) -> None:
         raise FileError(f"{output} is one of the inputs. Choose another name.")
 
 
-def _read_arguments(texts: Sequence[str], reader: Reader) -> list[object]:
+def _read_arguments(formula: Formula, texts: Sequence[str], reader: Reader) -> list[object]:
     arguments: list[object] = []
-    for text in texts:
+    for place, text in enumerate(texts):
         if text.startswith("--"):
             raise InputError(f"{text} is not a flag of credxl run. See credxl run --help.")
         if text.startswith("{") and text.endswith("}"):
@@ -80,12 +84,24 @@ def _read_arguments(texts: Sequence[str], reader: Reader) -> list[object]:
         elif _DATA_FILE.fullmatch(text) or (
             isinstance(_literal(text), str) and re.search(r"[./\\]", text) and is_file(split_source(text)[0])
         ):
-            cells = reader.cells(text)
-            # Small ranges go as rows, exactly as from a sheet.
-            arguments.append(cells if cells.size > 100_000 else cells.tolist())
+            arguments.append(_read_cells(text, reader, _takes_listing(formula, place)))
         else:
             arguments.append(_literal(text))
     return arguments
+
+
+def _takes_listing(formula: Formula, place: int) -> bool:
+    """Whether an argument is a column of a claims listing."""
+    names = [argument.name for argument in formula.arguments]
+    return "development" in names and place < len(names) and names[place] in _LISTING_COLUMNS
+
+
+def _read_cells(source: str, reader: Reader, may_be_packed: bool) -> object:
+    cells = reader.packed(source)
+    if isinstance(cells, PackedCells) and not (may_be_packed and cells.size > MOST_CELLS_AS_ROWS):
+        cells = cells.unpacked()
+    # Small ranges go as rows, exactly as from a sheet.
+    return cells.tolist() if isinstance(cells, np.ndarray) and cells.size <= MOST_CELLS_AS_ROWS else cells
 
 
 def _literal(text: str) -> object:

@@ -4,7 +4,8 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from credxl.inputs.numerals import readings
 
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _SAMPLE_ROWS = 200
+_LETTERS_AT_ONCE = 2**18
+_EXTENDS_ASCII = re.compile(r"utf-8|cp125\d|iso8859-\d+")
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -29,7 +32,8 @@ def _encoding(content: bytes, path: Path, given: str | None) -> str:
         given = _wide_encoding(content[:2000])
     for name in [given] if given else ["utf-8", "cp1252"]:
         try:
-            if "\0" not in content.decode(name):
+            stream = io.TextIOWrapper(io.BytesIO(content), name, newline="")
+            if not any("\0" in text for text in iter(partial(stream.read, _LETTERS_AT_ONCE), "")):
                 return name
         except UnicodeError:
             continue
@@ -38,24 +42,37 @@ def _encoding(content: bytes, path: Path, given: str | None) -> str:
     raise FileError(f"{path} is neither a workbook nor text in {given or 'a usual encoding'}. Name its --encoding.")
 
 
-def split(content: bytes, path: Path, encoding: str | None) -> tuple[Iterator[list[str]], str]:
-    """The rows, read as they are needed, and their separator."""
-    stream = io.TextIOWrapper(io.BytesIO(content), _encoding(content, path, encoding), newline="")
-    head = list(islice(stream, _SAMPLE_ROWS))
-    head[:1] = [line.removeprefix("\ufeff") for line in head[:1]]
-    if declared := _declared_separator("".join(head[:1])):
-        head, separator = head[1:], declared
-    else:
-        separator = _find_separator("".join(head))
-    reader = csv.reader(chain(head, stream), delimiter=separator, skipinitialspace=separator != " ", strict=True)
+class TextFile:
+    def __init__(self, content: bytes, path: Path, encoding: str | None) -> None:
+        self.content, self.path, self.encoding = content, path, _encoding(content, path, encoding)
+        head = list(islice(self._lines(), _SAMPLE_ROWS))
+        declared = _declared_separator("".join(head[:1]))
+        self._declaration = head[:1] if declared else []
+        self.separator = declared or _find_separator("".join(head))
 
-    def rows() -> Iterator[list[str]]:
+    def _lines(self) -> Iterator[str]:
+        stream = io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline="")
+        return chain((line.removeprefix("\ufeff") for line in islice(stream, 1)), stream)
+
+    def rows(self) -> Iterator[list[str]]:
+        """Read as they are needed."""
+        return self.split(islice(self._lines(), len(self._declaration), None))
+
+    def split(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=self.separator != " ", strict=True)
         try:
             yield from reader
         except csv.Error as error:
-            raise FileError(f"{path} cannot be read at line {reader.line_num} ({error}). Check its quotes.") from None
+            message = f"{self.path} cannot be read at line {reader.line_num} ({error}). Check its quotes."
+            raise FileError(message) from None
 
-    return rows(), separator
+    def as_bytes(self) -> tuple[bytes, str, int]:
+        """The content, its encoding, and the start of its first row. No other letter has a byte that is ASCII."""
+        content, encoding = self.content, codecs.lookup(self.encoding).name
+        if not _EXTENDS_ASCII.fullmatch(encoding):
+            content, encoding = content.decode(encoding).encode(), "utf-8"
+        mark = codecs.BOM_UTF8 if encoding == "utf-8" and content.startswith(codecs.BOM_UTF8) else b""
+        return content, encoding, len(mark + "".join(self._declaration).encode(encoding))
 
 
 def _declared_separator(first_line: str) -> str | None:

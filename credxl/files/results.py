@@ -5,8 +5,6 @@ import io
 import json
 import math
 
-import xlsxwriter
-
 from credxl.cells.tables import Cell, Rows
 from credxl.errors import CellError, FileError
 from credxl.hosts.engine.addresses import LAST_COLUMN, LAST_ROW
@@ -57,6 +55,8 @@ def as_table(rows: Rows) -> str:
 
 
 def as_workbook(rows: Rows) -> bytes:
+    import xlsxwriter
+
     if len(rows) > LAST_ROW or len(rows[0]) > LAST_COLUMN:
         raise FileError("The result is larger than a sheet. Write it as CSV or JSON.")
     stream = io.BytesIO()

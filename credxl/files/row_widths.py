@@ -14,7 +14,7 @@ from credxl.inputs.periods import read_moment
 from credxl.inputs.separators import NAMES, separator_within
 
 Row = list[str]
-_SAMPLE = 200
+SAMPLE = 200
 _COMMAS_IN_NUMBERS = (
     "Where commas are the separators, a decimal comma or a thousands separator splits a number in two. "
     "Put such numbers in quotes, or save the file with semicolons."
@@ -23,29 +23,45 @@ _COMMAS_IN_NUMBERS = (
 
 def with_even_rows(rows: Iterator[Row], separator: str, path: Path) -> Iterator[Row]:
     """The same rows, up to one whose cells would stand under the wrong headings."""
-    head = list(islice(rows, _SAMPLE))
-    top = _ages_header(head)
-    top = _worded_header(head) if top is None else top
-    width = max(map(len, head), default=0) if top is None else len(head[top])
-    # A file of one column is judged as a whole, by the reader.
-    if width < 2:
-        yield from chain(head, rows)
-        return
-    if top is None and separator == "," and _has_split_amounts(head):
-        raise FileError(f"{path}: its amounts seem to be cut at their commas. {_COMMAS_IN_NUMBERS}")
-    header = None if top is None else _Header(head, top, separator)
-    usual = header.headed if header and header.is_listing else width
-    begins_with_years = 2 * sum(bool(row and re.fullmatch(r"(19|20)\d\d", row[0])) for row in head) >= len(head)
+    head = list(islice(rows, SAMPLE))
+    widths = RowWidths(head, separator, path)
     for at, row in enumerate(chain(head, rows)):
-        if len(row) != usual:
-            if len(row) < width and (other := _other_separator(row, width, separator, begins_with_years)):
-                raise FileError(
-                    f"{path}: row {at + 1} ({quote(separator.join(row))}) has {NAMES[other]} as separators, but other "
-                    f"rows have {NAMES.get(separator, separator)}. Use one separator throughout."
-                )
-            if header and at > header.top and header.is_missed_by(row):
-                raise header.error(row, at, path)
+        if len(row) != widths.usual:
+            widths.check(row, at)
         yield row
+
+
+class RowWidths:
+    """What the first rows of a file ask of all.
+
+    A row passes if it has the `usual` number of cells, or the `full` number with nothing in those after the usual ones.
+    Any other is to be checked.
+    """
+
+    def __init__(self, head: list[Row], separator: str, path: Path) -> None:
+        self.separator, self.path = separator, path
+        top = _ages_header(head)
+        top = _worded_header(head) if top is None else top
+        self.full = max(map(len, head), default=0) if top is None else len(head[top])
+        if self.full > 1 and top is None and separator == "," and _has_split_amounts(head):
+            raise FileError(f"{path}: its amounts seem to be cut at their commas. {_COMMAS_IN_NUMBERS}")
+        self._header = header = None if top is None else _Header(head, top, separator)
+        self.usual = header.headed if header and header.is_listing else self.full
+        years = sum(bool(row and re.fullmatch(r"(19|20)\d\d", row[0])) for row in head)
+        self._begins_with_years = 2 * years >= len(head)
+
+    def check(self, row: Row, at: int) -> None:
+        separator, header = self.separator, self._header
+        # A file of one column is judged as a whole, by the reader.
+        if self.full < 2:
+            return
+        if len(row) < self.full and (other := _other_separator(row, self.full, separator, self._begins_with_years)):
+            raise FileError(
+                f"{self.path}: row {at + 1} ({quote(separator.join(row))}) has {NAMES[other]} as separators, but other "
+                f"rows have {NAMES.get(separator, separator)}. Use one separator throughout."
+            )
+        if header and at > header.top and header.is_missed_by(row):
+            raise header.error(row, at, self.path)
 
 
 class _Header:

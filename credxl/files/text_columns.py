@@ -1,7 +1,7 @@
 """One column of a file, whose text becomes numbers as it is read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -36,9 +36,9 @@ class TextColumn:
         if len(self._meanings) > _MOST_REMEMBERED:
             self._meanings.clear()
         meanings = self._meanings
-        meanings.update(
-            {cell: self._meaning(cell) for cell in set(cells) if type(cell) is str and cell not in meanings}
-        )
+        # In the order of the file, so that a message quotes the first text that has a mark or a currency.
+        new = [cell for cell in dict.fromkeys(cells) if type(cell) is str and cell not in meanings]
+        meanings.update({cell: self._meaning(cell) for cell in new})
         values = [meanings[cell] if type(cell) is str else cell for cell in cells]
         self.filled |= values.count(None) < len(values)
         self._parts.append(np.fromiter(values, dtype=object, count=len(values)))
@@ -75,21 +75,34 @@ class TextColumn:
     def head(self, count: int) -> list[Any]:
         return list(np.concatenate([part[:count] for part in self._parts[:2]], dtype=object)[:count])
 
+    def complete(self) -> None:
+        """Reads what is left to read, after which `filled` and `marks` hold. Here that is nothing."""
+
+    @property
+    def needs_marks_of_file(self) -> bool:
+        return self._ambiguous and not self.marks
+
     def values(self, given_mark: str | None, marks_of_file: set[str]) -> NDArray[np.object_]:
+        values = np.concatenate(self._parts, dtype=object)
+        self._settle(values, given_mark, marks_of_file, row_of=int)
+        return values
+
+    def _settle(
+        self, values: NDArray[np.object_], given_mark: str | None, marks_of_file: set[str], row_of: Callable[[int], int]
+    ) -> None:
+        """Replaces each ambiguous text by its number. `row_of` tells where one of the values stands in the file."""
         if len(self._currencies) > 1:
             first, second, *_ = sorted(self._currencies.values())
             raise FileError(f"{self.path}: column {self.place + 1} {two_currencies(first, second)}")
-        values = np.concatenate(self._parts, dtype=object)
         mark = self._decimal_mark(given_mark, marks_of_file)
-        for row, cell in enumerate(values if self._ambiguous else ()):
+        for at, cell in enumerate(values if self._ambiguous else ()):
             if type(cell) is _Ambiguous:
                 if mark is None:
                     raise FileError(
-                        f"{self.path}: row {row + 1}, column {self.place + 1} is {quote(cell)}, which is open to two "
-                        "readings. Say which mark the file uses with --decimal point or --decimal comma."
+                        f"{self.path}: row {row_of(at) + 1}, column {self.place + 1} is {quote(cell)}, which is open "
+                        "to two readings. Say which mark the file uses with --decimal point or --decimal comma."
                     )
-                values[row] = readings(cell)[mark]
-        return values
+                values[at] = readings(cell)[mark]
 
     def _decimal_mark(self, given_mark: str | None, marks_of_file: set[str]) -> str | None:
         """The given one, else the column's own, the file's or the usual one: in 1,234 / 2,5 it is the comma."""

@@ -15,6 +15,7 @@ from credxl.inputs.block import Block
 from credxl.inputs.entries import LARGEST_NUMBER, Kind, classify
 from credxl.inputs.missing import missing_numbers
 from credxl.inputs.numerals import currency_of, read_numerals, two_currencies
+from credxl.inputs.packed import PackedCells
 from credxl.inputs.separators import refuse_joined_rows
 
 _NAME_LIKE = re.compile(r"[%$€£]|^\(\d\d?\)$")
@@ -63,6 +64,8 @@ def _index_labels(index: Any) -> Labels | None:
 
 
 def _as_rows(data: object, argument: str) -> Any:
+    if isinstance(data, PackedCells):
+        return data
     if isinstance(data, np.ndarray):
         if data.ndim > 2:
             raise InputError(f"{argument}: has {data.ndim} dimensions; give rows and columns only.")
@@ -84,6 +87,15 @@ def _as_rows(data: object, argument: str) -> Any:
 
 
 def _convert(source: Any, argument: str, borrow: bool) -> tuple[Floats, NDArray[np.int8]]:
+    values, kinds = source.classified() if isinstance(source, PackedCells) else _classified(source, borrow)
+    if np.count_nonzero(kinds == int(Kind.TEXT)):
+        _read_formatted(source, values, kinds, argument)
+        kinds[missing_numbers(source, kinds)] = Kind.BLANK
+        refuse_joined_rows(source, kinds != Kind.BLANK, kinds == Kind.TEXT, argument)
+    return values, kinds
+
+
+def _classified(source: Any, borrow: bool) -> tuple[Floats, NDArray[np.int8]]:
     values = _all_numbers(source, borrow)
     if values is not None:
         if values.max(initial=0) <= LARGEST_NUMBER and values.min(initial=0) >= -LARGEST_NUMBER:
@@ -98,12 +110,7 @@ def _convert(source: Any, argument: str, borrow: bool) -> tuple[Floats, NDArray[
         dtype=[("kind", np.int8), ("value", float)],
         count=shape[0] * shape[1],
     ).reshape(shape)
-    values, kinds = pairs["value"].copy(), pairs["kind"].copy()
-    if (kinds == Kind.TEXT).any():
-        _read_formatted(source, values, kinds, argument)
-        kinds[missing_numbers(source, kinds)] = Kind.BLANK
-        refuse_joined_rows(source, kinds != Kind.BLANK, kinds == Kind.TEXT, argument)
-    return values, kinds
+    return pairs["value"].copy(), pairs["kind"].copy()
 
 
 def _read_formatted(source: Any, values: Floats, kinds: NDArray[np.int8], argument: str) -> None:

@@ -14,6 +14,7 @@ from credxl.inputs.block import Block
 from credxl.inputs.conversion import read_downwards
 from credxl.inputs.entries import Kind, classify, quote
 from credxl.inputs.labels import label_key
+from credxl.inputs.packed import PackedCells
 
 
 @dataclass(frozen=True)
@@ -29,20 +30,25 @@ class Column:
 
     def where(self, test: Any) -> Mask:
         """The rows whose label passes a test."""
-        return np.fromiter(map(test, self.labels), dtype=bool, count=len(self.labels))[self.codes]
+        passing = np.fromiter(map(test, self.labels), dtype=bool, count=len(self.labels))
+        if passing.all() or not passing.any():
+            return np.full(len(self.codes), passing.any())
+        return passing[self.codes]
 
     @property
     def filled(self) -> Mask:
         return self.where(partial(is_not, None))
 
-    def rows(self, chosen: Mask | Integers) -> "Column":
+    def rows(self, chosen: slice | Mask | Integers) -> "Column":
         """Some of the rows, with the labels that still occur."""
         codes = self.codes[chosen]
-        present = np.bincount(codes, minlength=len(self.labels)) > 0
+        present = np.zeros(len(self.labels), dtype=bool)
+        present[codes] = True
         if present.all():
             return replace(self, codes=codes, positions=self.positions[chosen])
         labels = tuple(label for label, occurs in zip(self.labels, present.tolist(), strict=True) if occurs)
-        return replace(self, codes=(np.cumsum(present) - 1)[codes], labels=labels, positions=self.positions[chosen])
+        renumbered = present.cumsum(dtype=codes.dtype) - 1
+        return replace(self, codes=renumbered[codes], labels=labels, positions=self.positions[chosen])
 
     def labels_at(self, rows: Integers) -> Labels:
         return tuple(np.fromiter(self.labels, dtype=object, count=len(self.labels))[self.codes[rows]].tolist())
@@ -77,6 +83,8 @@ class Column:
 def read_columns(data: object, argument: str) -> list[Column]:
     """Rows, an array, a Series or a DataFrame as columns of labels. A flat list is one column."""
     source: Any = data
+    if isinstance(data, PackedCells):
+        return [_column(argument, place, *column.labelled()) for place, column in enumerate(data.columns)]
     if hasattr(data, "iloc"):
         named = [(source.name, source)] if source.ndim == 1 else source.items()
         return [_column(argument, place, *_factorise(line), heading) for place, (heading, line) in enumerate(named)]
@@ -128,7 +136,7 @@ def _whole_numbers(argument: str, place: int, line: Integers) -> Column:
 def _column(argument: str, place: int, codes: Integers, labels: Any, heading: Hashable = None) -> Column:
     entries = labels if isinstance(labels, list) else labels.tolist()
     tidy = tuple(None if classify(label)[0] == Kind.BLANK else label for label in entries)
-    return Column(argument, codes, tidy, np.arange(len(codes)), place, heading)
+    return Column(argument, codes, tidy, np.arange(len(codes), dtype=np.int32), place, heading)
 
 
 def read_column(data: object, argument: str) -> Column:

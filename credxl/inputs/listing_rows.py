@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress, islice
 
 import numpy as np
 
 from credxl.errors import InputError
-from credxl.inputs.arrays import Mask, last_true
+from credxl.inputs.arrays import Mask, last_true, selection
 from credxl.inputs.block import Block
 from credxl.inputs.entries import Kind
 from credxl.inputs.labels import TOTAL_TESTS, sums_up
@@ -40,12 +41,13 @@ def data_rows(
     totals = _total_rows(keys, keep, incomplete, timed, adds_up)
     if totals.any():
         notes.append(f"Ignored {totals.sum():,} total rows of the listing, the first in row {totals.argmax() + 1}.")
-    chosen = np.flatnonzero(keep & ~totals)
-    if not chosen.size:
+    keep &= ~totals
+    if not keep.any():
         raise InputError(f"{numbers[0].argument}: the listing has no rows. Select its columns.")
-    if all(len(mask) == len(chosen) for mask in filled):
+    if all(len(mask) == np.count_nonzero(keep) for mask in filled):
         return list(keys), list(numbers), notes
-    return [column.rows(chosen) for column in keys], [block.rows(chosen) for block in numbers], notes
+    rows = selection(keep)
+    return [column.rows(rows) for column in keys], [block.rows(rows) for block in numbers], notes
 
 
 def _common_length(names: list[str], filled: list[Mask]) -> int:
@@ -65,7 +67,7 @@ def _find_header(keys: Sequence[Column], amounts: Block, filled: Mask, header: s
     """A row of words before the first amount. Titles may stand above it: `Motor _ _ / Risk Year Paid / A 2021 5`."""
     if header == "no":
         return None
-    rows = np.flatnonzero(filled)[:MOST_TITLE_ROWS].tolist()
+    rows = list(islice(compress(range(len(filled)), filled), MOST_TITLE_ROWS))
     for row in rows:
         if amounts.numeric[row, 0]:
             break

@@ -121,7 +121,8 @@ def read_moment(label: Hashable, day_first: bool = True) -> Moment | None:
         if not (SERIAL_RANGE[0] <= label < SERIAL_RANGE[1] or 190_000 <= label < 220_000 or 19e6 <= label < 22e6):
             return None
     text = _DECORATION.sub("", label_key(label))
-    for length, pattern in _SPANS:
+    # A listing has thousands of dates, and no span is written as three numbers.
+    for length, pattern in () if re.match(r"\d+[/.-]\d+[/.-]\d", text) else _SPANS:
         if match := re.fullmatch(pattern, text):
             return Moment(_month_number(match, "part", length), length)
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and SERIAL_RANGE[0] <= float(text) < SERIAL_RANGE[1]:

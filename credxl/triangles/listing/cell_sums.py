@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from credxl.errors import InputError
-from credxl.inputs.arrays import Floats, Integers, Mask, distinct_codes
+from credxl.inputs.arrays import Floats, Integers, Mask, distinct_codes, selection
 from credxl.inputs.block import Block
 from credxl.inputs.entries import Kind
 from credxl.triangles.conventions import MOST_PERIODS
@@ -46,26 +46,28 @@ class CellSums:
                 raise block.error(row, 0, problem)
             self.faults[segment] = self.faults[segment] or str(block.error(row, 0, problem))
 
-    def _sum(self, rows: Integers, values: Floats | None = None) -> Floats:
+    def _sum(self, rows: Integers | slice, values: Floats | None = None) -> Floats:
         return (
             np.bincount(self.cells[rows], values, math.prod(self.shape)).reshape(self.shape).astype(float, copy=False)
         )
 
     def count(self, rows: Mask) -> Floats:
         """How many of the marked rows each cell has."""
-        return self._sum(np.flatnonzero(rows))
+        return self._sum(selection(rows))
 
     def amounts(self, block: Block) -> Floats:
         harmless = (Kind.BLANK,) if self.cumulative else (Kind.BLANK, Kind.DASH)
         self._fail(block, self.counted & ~(block.numeric | block.holds(*harmless))[:, 0])
-        rows = np.flatnonzero(self.counted & block.numeric[:, 0])
+        usable = self.counted & block.numeric[:, 0]
         calendar = calendar_periods(self.shape[1], self.shape[2], self.timeline.step)
         future = calendar >= self.timeline.diagonals
-        if not rows.size:
+        if not usable.any():
             raise InputError("amount: holds no numbers. Select the column of amounts.")
         if not self.cumulative:
-            return np.where(future, np.nan, self._sum(rows, block.values[rows, 0]).cumsum(axis=-1))
+            chosen = selection(usable)
+            return np.where(future, np.nan, self._sum(chosen, block.values[chosen, 0]).cumsum(axis=-1))
 
+        rows = np.flatnonzero(usable)
         listed = self._sum(rows) > 0
         values = self._to_date(rows, block.values[rows, 0], listed)
         begun = np.logical_or.accumulate(listed, axis=-1)

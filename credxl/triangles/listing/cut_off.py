@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from credxl.errors import InputError
-from credxl.inputs.arrays import distinct_codes
 from credxl.inputs.entries import classify, quote
 from credxl.inputs.periods import Moment, name_period, read_fiscal_year, read_moment
 from credxl.triangles.conventions import MOST_PERIODS
-from credxl.triangles.listing.times import Times
+from credxl.triangles.listing.times import Times, distinct_months
 
 
 def find_valuation(given: Hashable, seen: Times, spacing: int, first_month: int, counted: bool) -> Moment:
@@ -42,7 +41,7 @@ def _read(given: Hashable, seen: Times, spacing: int, first_month: int, counted:
 def _shown(seen: Times, spacing: int, first_month: int) -> Moment:
     latest = int(seen.last_months.max())
     period_end = latest + (first_month - 1 - latest) % spacing
-    months = seen.last_months[distinct_codes(seen.months - seen.months.min())[0]]
+    months = distinct_months(seen.last_months)
     # `2021-06-30 / 2022-06-30`: amounts taken at the same time of each period.
     snapshots = len(months) > 1 and not ((latest - months) % spacing).any() and (seen.length or seen.days.min() >= 28)
     if snapshots or latest == period_end or seen.length:
@@ -61,7 +60,7 @@ def _refuse_shifted_snapshots(seen: Times, last: Moment, spacing: int, given: bo
     """`2020-12-31 / 2021-12-31 / 2022-12-31 / 2023-09-30`: nine months are not a year."""
     if seen.length or seen.days.min() < 28:
         return
-    *earlier, latest = np.unique(seen.months).tolist()
+    *earlier, latest = distinct_months(seen.months).tolist()
     if len(earlier) < 3 or len({month % spacing for month in earlier}) > 1:
         return
     end = last.last_month if given else latest

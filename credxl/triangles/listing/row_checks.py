@@ -129,18 +129,20 @@ def _claims_to_date(sums: CellSums, amounts: Floats, counts: Floats) -> Warnings
     """
     if counts.max() < 2:
         return {}
-    same_origin = (np.diff(sums.member) == 0) & (np.diff(sums.timeline.series) == 0)
-    onwards, change = np.diff(sums.timeline.order) > 0, np.diff(np.abs(amounts))
+    member, series, order, sizes = sums.member, sums.timeline.series, sums.timeline.order, np.abs(amounts)
+    same_origin = (member[1:] == member[:-1]) & (series[1:] == series[:-1])
+    onwards, backwards = order[1:] > order[:-1], order[1:] < order[:-1]
+    larger, smaller = sizes[1:] > sizes[:-1], sizes[1:] < sizes[:-1]
 
     def tally(marked: Mask) -> Integers:
-        return np.bincount(sums.member[1:][same_origin & marked], minlength=len(counts))
+        return np.bincount(member[1:][same_origin & marked], minlength=len(counts))
 
-    rises, falls = tally(onwards & (change > 0)), tally(onwards & (change < 0))
+    rises, falls = tally(onwards & larger), tally(onwards & smaller)
     only_rise = (rises >= 20) & (20 * falls <= rises)
     if not only_rise.any():
         return {}
     # Rows that are sorted by amount rise too, but never start afresh.
-    fresh_starts = tally((np.diff(sums.timeline.order) < 0) & (change < 0))
+    fresh_starts = tally(backwards & smaller)
     found = only_rise & (20 * fresh_starts >= tally(onwards))
     warning = (
         "Warning: the amounts were added up, but rise from row to row as each claim's total to date does. If they are "

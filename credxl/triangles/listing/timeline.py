@@ -13,7 +13,7 @@ from credxl.inputs.periods import GRAINS, name_period
 from credxl.triangles.conventions import MOST_PERIODS, NEEDS_YEAR_END
 from credxl.triangles.listing.age_column import refuse_days, times_of_ages
 from credxl.triangles.listing.cut_off import find_valuation
-from credxl.triangles.listing.times import Times, read_counts, read_times
+from credxl.triangles.listing.times import Times, distinct_months, read_counts, read_times
 
 
 @dataclass(frozen=True)
@@ -141,8 +141,8 @@ def _months_apart(times: Times) -> tuple[int, int]:
     """The longest part of a year that lies between all the periods or month ends, and how many of them there are."""
     if not times.length and times.days.min() < 28:
         return 1, 0
-    months = np.flatnonzero(np.bincount(times.months - times.months.min()))
-    return math.gcd(12, *months.tolist()), len(months)
+    months = distinct_months(times.months)
+    return math.gcd(12, *(months - months[0]).tolist()), len(months)
 
 
 def _refuse_sparse_origins(begun: Times) -> None:

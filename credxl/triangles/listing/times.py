@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
@@ -25,26 +26,37 @@ class Times:
 
     @cached_property
     def last_months(self) -> Integers:
-        return self.months + max(self.length, 1) - 1
+        return self.months + (self.length - 1) if self.length > 1 else self.months
 
     @cached_property
     def order(self) -> Integers:
         return self.months * _DAYS + self.days
 
 
+def distinct_months(months: Integers) -> Integers:
+    """In rising order. There are few, so they are ticked off and not sorted."""
+    first = months.min()
+    occurs = np.zeros(months.max() - first + 1, dtype=bool)
+    occurs[months - first] = True
+    return first + np.flatnonzero(occurs)
+
+
 def read_times(column: Column, year_end: int | None) -> Times | None:
     """None if most of the column is neither dates nor periods."""
-    fiscal_years = [read_fiscal_year(label) for label in column.labels]
+    fiscal_years = list(takewhile(bool, map(read_fiscal_year, column.labels)))
     # 2011-12 on its own is a month.
-    fiscal = all(fiscal_years) and (len(fiscal_years) > 1 or read_moment(column.labels[0]) is None)
+    all_fiscal = len(fiscal_years) == len(column.labels)
+    fiscal = all_fiscal and (len(fiscal_years) > 1 or read_moment(column.labels[0]) is None)
     moments = fiscal_years if fiscal else _read_moments(column)
     known = np.array([moment is not None for moment in moments])[column.codes]
     if known.any() and not known.all():
         _refuse_mixture(column, known)
-    if 2 * known.sum() < len(known):
+    if 2 * np.count_nonzero(known) < len(known):
         return None
     column.refuse(~known, "it is not a date or period like the others. Correct it.")
-    months, lengths, days = np.array([(moment.month, moment.length, moment.day) for moment in moments if moment]).T
+    parts = [(moment.month, moment.length, moment.day) for moment in moments if moment]
+    # Half the usual size, since much that is worked out for each row takes after these.
+    months, lengths, days = np.array(parts, dtype=np.int32).T
     length = int(lengths[0])
     if (lengths != length).any():
         commonest = np.bincount(lengths[column.codes]).argmax()
@@ -52,7 +64,7 @@ def read_times(column: Column, year_end: int | None) -> Times | None:
             lengths[column.codes] != commonest, "the other rows are of another kind. Use dates, or one kind of period."
         )
     to_fiscal_year = (year_end or 12) - 12 if length == 12 else 0
-    return Times(months[column.codes] + to_fiscal_year, days[column.codes], length, fiscal)
+    return Times((months + to_fiscal_year)[column.codes], days[column.codes], length, fiscal)
 
 
 def _refuse_mixture(column: Column, is_period: Mask) -> None:
