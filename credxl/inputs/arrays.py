@@ -69,6 +69,11 @@ def _first_in_bucket(columns: Sequence[NDArray[np.uint64]]) -> Integers:
     return firsts[buckets]
 
 
+def steps_between(line: Floats | Integers) -> list[Any]:
+    """From each number to the next. For a line of labels, a list is far quicker to look through than an array."""
+    return (line[1:] - line[:-1]).tolist()
+
+
 def selection(marked: Mask) -> slice | Integers:
     """The marked places, as a slice if they are one run, for which millions of rows need not be copied."""
     start, count = int(marked.argmax()), int(np.count_nonzero(marked))
@@ -78,6 +83,11 @@ def selection(marked: Mask) -> slice | Integers:
 def first_true(mask: Mask) -> tuple[int, ...]:
     """The index of the first true element, in reading order."""
     return tuple(int(index) for index in np.unravel_index(mask.argmax(), mask.shape))
+
+
+def true_cells(mask: Mask) -> list[tuple[int, int]]:
+    """The row and column of each, in reading order."""
+    return [divmod(at, mask.shape[1]) for at in mask.ravel().nonzero()[0].tolist()]
 
 
 def any_along(mask: Mask, axis: int) -> Mask:

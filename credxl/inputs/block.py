@@ -64,10 +64,11 @@ class Block:
     def row(self, row: int, columns: slice = slice(None)) -> Labels:
         at, source, blank = self.row_positions.item(row), self.source, int(Kind.BLANK)
         places = zip(self.column_positions[columns].tolist(), self.kinds[row, columns].tolist(), strict=True)
-        return tuple(
-            None if kind == blank else _as_label(source[place][at] if self.transposed else source[at][place])
+        entries = [
+            None if kind == blank else source[place][at] if self.transposed else source[at][place]
             for place, kind in places
-        )
+        ]
+        return tuple([entry if type(entry) is float else _as_label(entry) for entry in entries])
 
     def column(self, column: int) -> Labels:
         return self.transpose().row(column)
@@ -125,11 +126,19 @@ class Block:
         """The block with its top row, its left column or both turned into labels."""
         if not (top or left):
             return self
-        body = self.rows(slice(int(top), None)).columns(slice(int(left), None))
-        return replace(
-            body,
-            column_labels=self.row(0)[int(left) :] if top else None,
-            row_labels=self.column(0)[int(top) :] if left else None,
+        rows, columns = slice(int(top), None), slice(int(left), None)
+        return Block(
+            self.argument,
+            self.values[rows, columns],
+            self.kinds[rows, columns],
+            self.source,
+            self.row_positions[rows],
+            self.column_positions[columns],
+            self.transposed,
+            self.transpose().row(0, rows) if left else None,
+            self.row(0, columns) if top else None,
+            self.nouns,
+            self.notes,
         )
 
     def noting(self, note: str) -> "Block":
@@ -186,7 +195,7 @@ class Block:
 
 
 def _as_label(entry: object) -> Hashable:
-    if type(entry) is float or type(entry) is str:
+    if entry is None or type(entry) is float or type(entry) is str:
         return entry
     if isinstance(entry, np.number):
         entry = entry.item()

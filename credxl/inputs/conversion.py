@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from credxl.errors import InputError
-from credxl.inputs.arrays import Floats, Labels
+from credxl.inputs.arrays import Floats, Labels, true_cells
 from credxl.inputs.block import Block
 from credxl.inputs.entries import LARGEST_NUMBER, Kind, classify
 from credxl.inputs.missing import missing_numbers
@@ -90,8 +90,8 @@ def _convert(source: Any, argument: str, borrow: bool) -> tuple[Floats, NDArray[
     values, kinds = source.classified() if isinstance(source, PackedCells) else _classified(source, borrow)
     if np.count_nonzero(kinds == int(Kind.TEXT)):
         _read_formatted(source, values, kinds, argument)
-        kinds[missing_numbers(source, kinds)] = Kind.BLANK
-        refuse_joined_rows(source, kinds != Kind.BLANK, kinds == Kind.TEXT, argument)
+        kinds[missing_numbers(source, kinds)] = int(Kind.BLANK)
+        refuse_joined_rows(source, kinds != int(Kind.BLANK), kinds == int(Kind.TEXT), argument)
     return values, kinds
 
 
@@ -102,22 +102,24 @@ def _classified(source: Any, borrow: bool) -> tuple[Floats, NDArray[np.int8]]:
             return values, np.zeros(values.shape, dtype=np.int8)
         if not (np.abs(values) > LARGEST_NUMBER).any():
             return values, np.isnan(values) * np.int8(Kind.BLANK)
-    entries = source.ravel() if isinstance(source, np.ndarray) else chain.from_iterable(source)
+    entries = list(source.ravel() if isinstance(source, np.ndarray) else chain.from_iterable(source))
     shape = source.shape if isinstance(source, np.ndarray) else (len(source), len(source[0]))
-    # Most entries are floats even here, and this spares them a function call each.
-    pairs = np.fromiter(
-        ((0, entry) if type(entry) is float and abs(entry) <= LARGEST_NUMBER else classify(entry) for entry in entries),
-        dtype=[("kind", np.int8), ("value", float)],
-        count=shape[0] * shape[1],
-    ).reshape(shape)
-    return pairs["value"].copy(), pairs["kind"].copy()
+    # Most entries are floats or blanks even here, and this spares them a function call each.
+    kinds, blank = bytearray(len(entries)), int(Kind.BLANK)
+    for at, entry in enumerate(entries):
+        if entry is None:
+            kinds[at] = blank
+        elif not (type(entry) is float and -LARGEST_NUMBER <= entry <= LARGEST_NUMBER):
+            kinds[at], entries[at] = classify(entry)
+    return np.array(entries, dtype=float).reshape(shape), np.frombuffer(kinds, dtype=np.int8).reshape(shape)
 
 
 def _read_formatted(source: Any, values: Floats, kinds: NDArray[np.int8], argument: str) -> None:
     """Text such as (1,289) or 65% is a number too, wherever the range leaves it only one reading."""
-    cells = np.argwhere((kinds == Kind.TEXT) | (kinds == Kind.NUMERAL)).tolist()
+    cells = true_cells((kinds == int(Kind.TEXT)) | (kinds == int(Kind.NUMERAL)))
     entries = [(column, str(source[row][column])) for row, column in cells]
-    numbers = read_numerals(set(entries))
+    if not (numbers := read_numerals(set(entries))):
+        return
     name_like = {
         (row, column)
         for (row, column), entry in zip(cells, entries, strict=True)
@@ -131,7 +133,7 @@ def _read_formatted(source: Any, values: Floats, kinds: NDArray[np.int8], argume
 
 
 def _refuse_two_currencies(
-    cells: list[list[int]], entries: list[tuple[int, str]], kinds: NDArray[np.int8], argument: str
+    cells: list[tuple[int, int]], entries: list[tuple[int, str]], kinds: NDArray[np.int8], argument: str
 ) -> None:
     """`$100 / ¥15000` in one column."""
     signed = {entry for entry in set(entries) if currency_of(entry[1])}

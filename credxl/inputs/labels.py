@@ -14,6 +14,8 @@ def label_key(label: Hashable) -> str:
     """What two labels share when a person would call them the same: 2021 and "2021", "North " and "north"."""
     if type(label) is int:
         return str(label)
+    if type(label) is float:
+        return repr(label).removesuffix(".0")
     return " ".join(as_text(label).split()).casefold()
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from credxl.inputs.arrays import Mask
+from credxl.inputs.arrays import Mask, true_cells
 from credxl.inputs.entries import Kind
 
 _SPELLINGS = frozenset({"na", "n/a", "<na>", "nan", "null", "none", "."})
@@ -17,11 +17,12 @@ def is_missing(entry: object) -> bool:
 
 def missing_numbers(source: Any, kinds: NDArray[np.int8]) -> Mask:
     """The cells where NA stands among numbers, `100 160 / 200 NA`, and is no label, as it is for North America."""
-    spelt = kinds == Kind.TEXT
-    spelt[spelt] = [is_missing(source[row][column]) for row, column in np.argwhere(spelt).tolist()]
-    numbers = kinds <= Kind.NUMERAL
-    if not (spelt.any() and numbers.any()):
-        return np.zeros_like(spelt)
+    spelt = np.zeros(kinds.shape, dtype=bool)
+    for row, column in true_cells(kinds == int(Kind.TEXT)):
+        spelt[row, column] = is_missing(source[row][column])
+    numbers = kinds <= int(Kind.NUMERAL)
+    if not (np.count_nonzero(spelt) and np.count_nonzero(numbers)):
+        return np.zeros(kinds.shape, dtype=bool)
     words = ((kinds == Kind.TEXT) & ~spelt) | (kinds == Kind.DATE)
     labels = _label_rows(words, numbers)[:, None] | _label_columns(words, numbers, spelt)
     return spelt & ~labels

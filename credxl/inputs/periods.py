@@ -10,11 +10,12 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from credxl.inputs import vocabulary
-from credxl.inputs.arrays import Floats, Integers
+from credxl.inputs.arrays import Floats, Integers, steps_between
 from credxl.inputs.labels import label_key, label_pattern
 
 GRAINS = {"year": 12, "half_year": 6, "quarter": 3, "month": 1}
@@ -80,11 +81,11 @@ class Periods:
     @property
     def spacing(self) -> int:
         """The shortest distance between neighbours, in months."""
-        return int(np.abs(self.months[1:] - self.months[:-1]).min()) if len(self.months) > 1 else self.length or 12
+        return min(map(abs, steps_between(self.months)), default=self.length or 12)
 
     @property
     def regular(self) -> bool:
-        return self.spacing in GRAINS.values() and bool((np.diff(self.months) == self.spacing).all())
+        return self.spacing in GRAINS.values() and set(steps_between(self.months)) <= {self.spacing}
 
     @property
     def starts(self) -> Integers:
@@ -112,15 +113,23 @@ def serial_date(serial: float) -> datetime.date:
     return _EPOCH.get() + datetime.timedelta(days=int(serial))
 
 
+def is_year(label: Any) -> bool:
+    """As a number, which is how most triangles name their origins."""
+    return (type(label) is float or type(label) is int) and 1900 <= label < 2200 and label % 1 == 0
+
+
 def read_moment(label: Hashable, day_first: bool = True) -> Moment | None:
     # Most numbers are years, ages or amounts, and need no patterns.
     if type(label) is float or type(label) is int:
-        if 1900 <= label < 2200 and label % 1 == 0:
+        if is_year(label):
             return Moment(int(label) * 12, 12)
         # Otherwise serial numbers, and months and days written as 202203 and 20220331.
         if not (SERIAL_RANGE[0] <= label < SERIAL_RANGE[1] or 190_000 <= label < 220_000 or 19e6 <= label < 22e6):
             return None
-    text = _DECORATION.sub("", label_key(label))
+    text = label_key(label)
+    if text.isalpha():
+        return None
+    text = _DECORATION.sub("", text)
     # A listing has thousands of dates, and no span is written as three numbers.
     for length, pattern in () if re.match(r"\d+[/.-]\d+[/.-]\d", text) else _SPANS:
         if match := re.fullmatch(pattern, text):
@@ -180,6 +189,10 @@ def spell_quarters(labels: Sequence[Hashable]) -> Sequence[Hashable]:
 def read_periods(labels: Sequence[Hashable] | None) -> Periods | None:
     """The labels as different periods or period ends of one kind, or None if they are not that."""
     if not labels:
+        return None
+    if all(map(is_year, labels)):
+        return Periods(12 * np.array(labels, dtype=np.intp), 12, False) if len(set(labels)) == len(labels) else None
+    if type(labels[0]) is float and read_moment(labels[0]) is None:
         return None
     labels = spell_quarters(labels)
     for reading in _READINGS:

@@ -37,7 +37,9 @@ def separator_within(text: str) -> str | None:
 
 def refuse_joined_rows(source: Any, filled: Mask, texts: Mask, argument: str) -> None:
     """A row whose only cell is several values: `2021 100 160 / 2022;200`. In a single column, most must be so."""
-    rows = np.flatnonzero(filled.sum(axis=1) == 1)
+    rows = (filled.sum(axis=1) == 1).nonzero()[0]
+    if not rows.size:
+        return
     rows = rows[texts[rows].any(axis=1)][:_SAMPLE]
     cells = [(row, int(texts[row].argmax())) for row in rows.tolist()]
     joined = [(row, column, found) for row, column in cells if (found := separator_within(str(source[row][column])))]

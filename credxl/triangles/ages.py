@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from credxl.inputs import vocabulary
-from credxl.inputs.arrays import Floats
+from credxl.inputs.arrays import Floats, steps_between
 from credxl.inputs.labels import label_key, sums_up
 
 _LONGEST_AGE = 1200
@@ -21,11 +21,11 @@ class Ages:
 
     @cached_property
     def spacing(self) -> float:
-        return float(np.diff(self.numbers).min()) if len(self.numbers) > 1 else float(self.numbers[0]) or 1.0
+        return float(min(steps_between(self.numbers), default=self.numbers[0] or 1))
 
     @property
     def regular(self) -> bool:
-        return self.spacing > 0 and bool(np.abs(np.diff(self.numbers) - self.spacing).max(initial=0) < 1e-9)
+        return self.spacing > 0 and max(steps_between(self.numbers), default=0) - self.spacing < 1e-9
 
     @property
     def customary(self) -> bool:
@@ -56,7 +56,7 @@ def read_age(label: Hashable) -> float | None:
 
 
 def read_ages(labels: Sequence[Hashable] | None) -> Ages | None:
-    numbers = [read_age(label) for label in labels or ()]
+    numbers = list(map(read_age, labels or ()))
     if not labels or None in numbers:
         return None
     ages = Ages(np.array(numbers), None)

@@ -183,9 +183,10 @@ def outsize_cells(amounts: Floats) -> dict[int, tuple[int, int]]:
     sizes = np.abs(amounts).reshape(-1, *amounts.shape[-2:])
     if sizes.shape[1] < 3:
         return {}
-    peaks = np.sort(np.fmax.reduce(sizes, axis=-1, initial=0))
+    peaks = np.fmax.reduce(sizes, axis=-1, initial=0)
+    peaks.sort()
     found = {}
-    for index in np.flatnonzero(peaks[:, -1] > _TIMES_OTHER_ORIGINS * peaks[:, -2]).tolist():
+    for index in (peaks[:, -1] > _TIMES_OTHER_ORIGINS * peaks[:, -2]).nonzero()[0].tolist():
         own = np.nan_to_num(sizes[index])
         origin, age = np.argwhere(own > _TIMES_OTHER_ORIGINS * peaks[index, -2])[0].tolist()
         others = np.delete(own, origin, axis=0)

@@ -159,7 +159,7 @@ def _checked_for_scale(triangle: Triangle) -> Triangle:
 
 
 def _check_size(block: Block) -> None:
-    if not block.numeric.any():
+    if not np.count_nonzero(block.numeric):
         _refuse_numbers_as_text(block)
         raise InputError("triangle: holds no numbers. Select the amounts, with origins down and ages across.")
     if max(block.height, block.width) > MOST_PERIODS:

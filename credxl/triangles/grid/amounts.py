@@ -24,7 +24,7 @@ def read_cumulative(aged: ByAge, past: Mask) -> tuple[Floats, list[str]]:
     block = aged.block
     values = np.where(past, block.values, np.nan)
     dashes = past & block.holds(Kind.DASH)
-    if not dashes.any():
+    if not np.count_nonzero(dashes):
         return values, []
     begun = np.logical_or.accumulate(nonzero(values), axis=1)
     aged.refuse(dashes & begun)
@@ -69,7 +69,9 @@ def assemble(
         notes.append(
             f"Warning: {gaps} blank cells above the diagonal are unknown, not nil; what needs them is left out."
         )
-    block = block.ignoring_rows(np.arange(block.height) >= height, "not begun at the valuation").cut(height, width)
+    if height < block.height:
+        block = block.ignoring_rows(np.arange(block.height) >= height, "not begun at the valuation")
+    block = block.cut(height, width)
 
     origins = block.row_labels or tuple(range(1, height + 1))
     ages = block.column_labels or tuple(range(1, width + 1))

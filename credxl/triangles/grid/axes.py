@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from credxl.errors import InputError
-from credxl.inputs.arrays import Integers
+from credxl.inputs.arrays import Integers, steps_between
 from credxl.inputs.block import Block
 from credxl.inputs.labels import label_key
 from credxl.inputs.periods import GRAINS, Periods, read_periods
@@ -45,18 +45,19 @@ def read_axes(block: Block, grain: str | None, year_end: int | None) -> Axes:
         raise InputError(NEEDS_YEAR_END)
     ages = None if valuations else read_ages(block.column_labels)
     counted = None if origins else _counted_origins(block)
+    columns = block.transpose()
     _refuse_repeats(block)
-    _refuse_repeats(block.transpose())
+    _refuse_repeats(columns)
     origin_times = origins.months if origins else counted
     column_times = valuations.months if valuations else ages.numbers if ages else None
-    for lines, times in ((block, origin_times), (block.transpose(), column_times)):
+    for lines, times in ((block, origin_times), (columns, column_times)):
         if times is not None:
-            _require_even(lines, np.diff(times))
+            _require_even(lines, steps_between(times))
 
     origin_months = origins.spacing if origins else None
     # `2019 2021 2023` are evenly spaced, and still leave years out.
     if origins and origins.length > 1 and origin_months != origins.length:
-        _require_even(block, np.diff(origins.months), origins.length)
+        _require_even(block, steps_between(origins.months), origins.length)
     if grain is not None and origin_months not in (None, GRAINS[grain]):
         raise InputError(f"grain: is {grain}, but the origins are {origin_months} months apart. Leave grain out.")
     age_months, first_age_months = _ages_in_months(origins, valuations, ages)
@@ -88,7 +89,7 @@ def _counted_origins(block: Block) -> Integers | None:
 
 
 def _refuse_repeats(block: Block) -> None:
-    keys = [label_key(label) for label in block.row_labels or ()]
+    keys = list(map(label_key, block.row_labels or ()))
     for row, key in enumerate(keys if len(set(keys)) < len(keys) else ()):
         if key in keys[:row]:
             raise InputError(
@@ -97,14 +98,15 @@ def _refuse_repeats(block: Block) -> None:
             )
 
 
-def _require_even(block: Block, distances: np.ndarray, spacing: float | None = None) -> None:
-    noun = block.nouns[0]
-    if (distances <= 0).any():
+def _require_even(block: Block, distances: list[float], spacing: float | None = None) -> None:
+    noun, least = block.nouns[0], min(distances, default=1)
+    most = (spacing or least) * (1 + 1e-9)
+    if least <= 0:
         problem = f"is out of order. Sort the {noun}s so that the earliest comes first."
-        row = int((distances <= 0).argmax()) + 1
-    elif (uneven := distances > (spacing or distances.min(initial=10**9)) * (1 + 1e-9)).any():
+        faulty = [distance <= 0 for distance in distances]
+    elif max(distances, default=0) > most:
         problem = f"does not follow on from the {noun} before. Add the {noun} in between, even if nothing was paid."
-        row = int(uneven.argmax()) + 1
+        faulty = [distance > most for distance in distances]
     else:
         return
-    raise InputError(f"triangle: {block.name_row(row)} {problem}")
+    raise InputError(f"triangle: {block.name_row(faulty.index(True) + 1)} {problem}")

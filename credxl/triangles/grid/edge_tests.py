@@ -31,7 +31,8 @@ def are_periods(entries: Labels) -> bool:
     periods = read_periods(entries) if len(entries) > 1 else None
     if periods is None or periods.spacing > 12:
         return False
-    return int(np.ptp(periods.months)) <= 2 * periods.spacing * len(entries)
+    months = periods.months.tolist()
+    return max(months) - min(months) <= 2 * periods.spacing * len(entries)
 
 
 def heads_ages(edge: Edge) -> bool:

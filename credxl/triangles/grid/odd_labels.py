@@ -14,7 +14,7 @@ from credxl.inputs import vocabulary
 from credxl.inputs.arrays import Floats, Labels, Mask, nonzero
 from credxl.inputs.block import Block
 from credxl.inputs.labels import label_key
-from credxl.inputs.periods import read_fiscal_year, read_moment
+from credxl.inputs.periods import is_year, read_fiscal_year, read_moment
 from credxl.triangles.ages import Ages, is_extra, read_age
 
 
@@ -30,6 +30,8 @@ def _unexplained(labels: Labels) -> Mask:
 def odd_headings(block: Block) -> Mask:
     """`12 24 36 GWP`: where most headings are ages, or most are periods, the others head something else."""
     labels = block.row_labels or ()
+    if all(type(label) is float and read_age(label) is not None for label in labels):
+        return np.zeros(len(labels), dtype=bool)
     unexplained = _unexplained(labels)
     periods = unexplained & np.array([_is_period(label) for label in labels], dtype=bool)
     ages = unexplained & ~periods & np.array([read_age(label) is not None for label in labels], dtype=bool)
@@ -46,6 +48,8 @@ def odd_headings(block: Block) -> Mask:
 def odd_origins(block: Block) -> Mask:
     """`<2021 / 2021 / 2022 / Volume`: where most origins are periods, a row that is none must show what it is."""
     labels = block.row_labels or ()
+    if all(map(is_year, labels)):
+        return np.zeros(len(labels), dtype=bool)
     unexplained = _unexplained(labels)
     periods = unexplained & np.array(
         [_is_period(label) or label_key(label).isdecimal() for label in labels], dtype=bool

@@ -10,7 +10,7 @@ from credxl.inputs import vocabulary
 from credxl.inputs.arrays import Labels, any_along, nonzero
 from credxl.inputs.block import Block
 from credxl.inputs.labels import label_key
-from credxl.inputs.periods import Periods, allude_to_periods, read_periods
+from credxl.inputs.periods import Periods, allude_to_periods, read_moment, read_periods
 from credxl.triangles import evidence
 from credxl.triangles.ages import Ages, is_extra, read_age, read_ages
 from credxl.triangles.conventions import UNSTATED
@@ -95,7 +95,10 @@ def _refuse_line_without_age(block: Block) -> None:
 
 def _calendar_runs_down(block: Block) -> bool:
     """`_ 2021 2022 / 2021 100 / 2022 160 200`: only as origins do the periods above never follow their amounts."""
-    if block.row_labels is None or block.column_labels is None or _are_plainly_ages(block.column_labels):
+    if block.row_labels is None or block.column_labels is None:
+        return False
+    first_heading = next(iter(block.column_labels), None)
+    if (type(first_heading) is float and read_moment(first_heading) is None) or _are_plainly_ages(block.column_labels):
         return False
     rows, columns = (
         [place for place, label in enumerate(labels) if label is not None and not is_extra(label)]

@@ -35,7 +35,7 @@ def _drop_lines(block: Block, reason: str, odd_rows: Callable[[Block], Mask]) ->
             return block
         return block.ignoring_rows(_at_the_ends(blank) if block.nouns[0] != "origin" else blank, "blank")
     unlabelled = np.array([label is None for label in block.row_labels], dtype=bool)
-    disowned = np.array([is_extra(label) for label in block.row_labels], dtype=bool) | odd_rows(block)
+    disowned = np.fromiter(map(is_extra, block.row_labels), dtype=bool) | odd_rows(block)
     if not np.count_nonzero(disowned | unlabelled):
         return block
     empty = ~(block.numeric | block.holds(Kind.ERROR, Kind.DIVISION, Kind.OTHER)).any(axis=1)

@@ -1,5 +1,6 @@
 """Removing what stands before the labels: blank margins, titles, and the numbering of a printed return."""
 
+import math
 from itertools import filterfalse
 
 import numpy as np
@@ -27,8 +28,8 @@ def drop_margins(block: Block) -> Block:
 
 def drop_column_numbers(block: Block) -> Block:
     """`_ 1 2 3 / Years 2021 2022 2023`: Schedule P numbers its columns, in a row above their years."""
-    rows_of_numbers = np.flatnonzero(block.numeric[:MOST_TITLE_ROWS].sum(axis=1) > 2)[:2].tolist()
-    if len(rows_of_numbers) < 2 or not all(np.isnan(block.values.item(row, 0)) for row in rows_of_numbers):
+    rows_of_numbers = (block.numeric[:MOST_TITLE_ROWS].sum(axis=1) > 2).nonzero()[0][:2].tolist()
+    if len(rows_of_numbers) < 2 or not all(math.isnan(block.values.item(row, 0)) for row in rows_of_numbers):
         return block
     numbers, headings = (Edge.of(block.rows([row])) for row in rows_of_numbers)
     years = tuple(filterfalse(is_word, without_extras(headings)))
@@ -68,7 +69,9 @@ def drop_segment_column(block: Block) -> Block:
 
 def drop_titles(block: Block) -> Block:
     """`Motor, paid / Valued at 2023-12-31 / Origin 12 24`: the rows above the headings, or else above the amounts."""
-    if Kind.TEXT not in block.kinds[0].tolist():
+    first_row = block.kinds[0].tolist()
+    starts_the_table = first_row[0] != Kind.BLANK and first_row.count(Kind.NUMBER) > 1
+    if starts_the_table or Kind.TEXT not in first_row:
         return block
     head = block.rows(slice(MOST_TITLE_ROWS))
     words, numbers, filled = (marked.sum(axis=1) for marked in (head.holds(Kind.TEXT), head.numeric, head.filled))
