@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from credxl.files.cell_bounds import Stretch
-from credxl.files.text_columns import TextColumn
+from credxl.files.text_columns import MOST_REMEMBERED, TextColumn
 from credxl.inputs.arrays import Floats, Integers, Mask, distinct_rows
 from credxl.inputs.numerals import PLAIN, readings
 from credxl.inputs.packed import NUMBER, PackedColumn
@@ -63,6 +63,8 @@ class BulkColumn(TextColumn):
         codes, numbers = np.full(sum(heights), NUMBER, dtype=np.int32), np.zeros(sum(heights))
         for stretch, height, end in zip(self._stretches, heights, np.cumsum(heights), strict=True):
             self._read(stretch, codes[end - height : end], numbers[end - height : end])
+            if len(self._codes) > MOST_REMEMBERED:  # as with claim numbers, which do not recur
+                self._codes.clear()
         return PackedColumn(codes, self._entries, numbers)
 
     def _read(self, stretch: Stretch, codes: NDArray[np.int32], numbers: Floats) -> None:

@@ -14,7 +14,7 @@ from credxl.inputs.periods import read_moment
 from credxl.inputs.separators import NAMES, separator_within
 
 Row = list[str]
-SAMPLE = 200
+SAMPLE = 200  # rows, which are also all that refuse_rows_in_one_cell looks at
 _COMMAS_IN_NUMBERS = (
     "Where commas are the separators, a decimal comma or a thousands separator splits a number in two. "
     "Put such numbers in quotes, or save the file with semicolons."

@@ -12,7 +12,7 @@ from credxl.errors import CellError, FileError
 from credxl.inputs.entries import ERROR_CODES, quote
 from credxl.inputs.numerals import PLAIN, currency_of, only_mark, readings, two_currencies
 
-_MOST_REMEMBERED = 200_000
+MOST_REMEMBERED = 200_000
 _PLAIN_LINES = re.compile(rf"(?:{PLAIN}(?:\n|\Z))++(?<!\n)", re.ASCII)
 
 
@@ -33,7 +33,7 @@ class TextColumn:
     def extend(self, cells: Sequence[Any]) -> None:
         if self._extend_plainly(cells):
             return
-        if len(self._meanings) > _MOST_REMEMBERED:
+        if len(self._meanings) > MOST_REMEMBERED:
             self._meanings.clear()
         meanings = self._meanings
         # In the order of the file, so that a message quotes the first text that has a mark or a currency.

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from credxl.cli import main
 from credxl.errors import FileError
-from credxl.files import cell_bounds, reader
+from credxl.files import bulk_columns, cell_bounds, reader
 from credxl.files.reader import Reader
 from credxl.inputs.arrays import distinct_rows
 from credxl.inputs.packed import PackedCells
@@ -19,6 +19,7 @@ from tests.files.messy_listings import messy_listing
 @pytest.fixture
 def both_ways(monkeypatch):
     """Does something with files read row by row, and again in bulk, in stretches of a few rows."""
+    monkeypatch.setattr(bulk_columns, "MOST_REMEMBERED", 100)
     monkeypatch.setattr(cell_bounds, "_BYTES_AT_ONCE", 2000)
     monkeypatch.setattr(import_module("credxl.cli.run"), "MOST_CELLS_AS_ROWS", 0)
 
