@@ -11,6 +11,8 @@ from credxl.inputs.distribution_text import write_specification
 from credxl.inputs.entries import Kind, as_text, classify, quote
 from credxl.inputs.settings import list_words, normal_name, read_number, suggest
 
+# What a cell can hold.
+LONGEST_ARGUMENT = 32_767
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _FAULTS = (Kind.NOT_AVAILABLE, Kind.DIVISION, Kind.ERROR)
 
@@ -165,7 +167,12 @@ def write_options(arguments: Sequence[object]) -> str:
             )
         if text:
             parts.append(f"{normal_name(str(name))}={text}")
-    return "; ".join(parts)
+    if len(written := "; ".join(parts)) > LONGEST_ARGUMENT:
+        raise InputError(
+            f"CRED_OPTIONS: the options take {len(written):,} characters, and a cell holds {LONGEST_ARGUMENT:,}. "
+            "Give them as a range, or give numbers for each risk in the argument by_risk."
+        )
+    return written
 
 
 def write_distribution(arguments: Sequence[object]) -> str:

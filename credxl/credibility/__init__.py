@@ -14,6 +14,7 @@ from credxl.credibility.models.limited_fluctuation import full_credibility_stand
 from credxl.credibility.models.loaded import Loaded, loaded_premium
 from credxl.credibility.models.regression import Regression, regression
 from credxl.credibility.models.semilinear import Semilinear, semilinear
+from credxl.credibility.renewal.rates import Renewal, renew
 from credxl.credibility.studies.simulation import SimulationStudy, simulation_study
 from credxl.credibility.studies.validation import Validation, validate
 
@@ -25,6 +26,7 @@ __all__ = [
     "HierarchyLevel",
     "Loaded",
     "Regression",
+    "Renewal",
     "Semilinear",
     "SimulationStudy",
     "Validation",
@@ -36,6 +38,7 @@ __all__ = [
     "loaded_premium",
     "partial_credibility",
     "regression",
+    "renew",
     "semilinear",
     "simulation_study",
     "validate",

@@ -16,6 +16,7 @@ from credxl.bayes.policies.history_labels import read_policies
 from credxl.cells.options import NUMBER, NUMBERS, Option, read_word
 from credxl.cells.tables import Field, or_undefined
 from credxl.errors import InputError
+from credxl.formulas.credibility.adjustments import BY_RISK, with_table
 from credxl.formulas.credibility.models import BS
 from credxl.formulas.credibility.shared import RATIOS, WEIGHTS_OR_BLANK, on_experience
 from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
@@ -103,9 +104,11 @@ def _finite_premiums(*arguments: Any, **options: Any) -> object:
     return fit
 
 
-def _buhlmann_straub_bounds(ratios: object, weights: object, epsilon: object, kind: object, **options: Any) -> object:
+def _buhlmann_straub_bounds(
+    ratios: object, weights: object, epsilon: object, kind: object, by_risk: object, **options: Any
+) -> object:
     chosen = read_word(kind, "contamination", search.CLASSES)
-    return on_experience(bayes.buhlmann_straub_bounds)(ratios, weights, epsilon, chosen, **options)
+    return on_experience(bayes.buhlmann_straub_bounds)(ratios, weights, epsilon, chosen, **with_table(options, by_risk))
 
 
 def _bonus_malus(
@@ -201,7 +204,7 @@ FORMULAS = (
         name="CRED_BS_BOUNDS",
         family=FAMILY,
         summary="How far each Bühlmann-Straub premium can move if the risks are not quite normally spread.",
-        arguments=(RATIOS, WEIGHTS_OR_BLANK, *_CONTAMINATION, SHOW, OPTIONS),
+        arguments=(RATIOS, WEIGHTS_OR_BLANK, *_CONTAMINATION, SHOW, OPTIONS, BY_RISK),
         options=(*_BOUND_OPTIONS, *BS.options),
         fields=(
             Field("risk", "column", "The risk's label, or its position.", lambda fit: fit.policies),

@@ -78,6 +78,8 @@ class Formula:
         return next(skippable, len(self.arguments))
 
     def only(self, field: str, name: str, summary: str, example: Example, without: tuple[str, ...] = ()) -> "Formula":
-        """A short form of this formula that returns one field, has `show` last, and lacks the arguments `without`."""
-        arguments = tuple(item for item in self.arguments if item is not SHOW and item.name not in without)
-        return replace(self, name=name, summary=summary, example=example, arguments=arguments, shows=field)
+        """A short form that returns one field, has `show` after the options, and lacks the arguments `without`."""
+        arguments = [item for item in self.arguments if item is not SHOW and item.name not in without]
+        if OPTIONS in arguments:
+            arguments.insert(arguments.index(OPTIONS) + 1, SHOW)
+        return replace(self, name=name, summary=summary, example=example, arguments=tuple(arguments), shows=field)

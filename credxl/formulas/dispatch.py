@@ -7,7 +7,7 @@ import numpy as np
 
 from credxl._version import __version__
 from credxl.cells import tables
-from credxl.cells.options import STRICT, read_options
+from credxl.cells.options import LONGEST_ARGUMENT, STRICT, read_options
 from credxl.cells.tables import Rows
 from credxl.errors import WARNING, CellError, InputError, warnings_among
 from credxl.formulas.declaration import OPTIONS, SHOW, Formula
@@ -18,9 +18,7 @@ from credxl.inputs.settings import normal_name, suggest
 
 _IN_WORDS = ("notes", "warnings")
 VIEWS = ("table", "summary", *_IN_WORDS)
-# What a cell can hold.
-LONGEST_ARGUMENT = 32_767
-_MOST_QUOTED = 5
+_MOST_QUOTED, _MOST_LISTED = 5, 100
 
 
 class Answer(NamedTuple):
@@ -138,7 +136,7 @@ def _read_show(formula: Formula, show: object) -> str:
 
 
 def _shows_last(formula: Formula) -> bool:
-    return formula.arguments[-1] is SHOW
+    return SHOW in formula.arguments and formula.arguments.index(SHOW) > formula.arguments.index(OPTIONS)
 
 
 def _evaluate(formula: Formula, given: dict[str, object], show: str) -> Answer:
@@ -208,6 +206,12 @@ def _belongs_later(formula: Formula, value: object) -> bool:
 
 def _options_in_force(formula: Formula, options: Mapping[str, tuple[object, str]]) -> str:
     texts = {option.name: option.default for option in formula.all_options} | {
-        name: text for name, (_, text) in options.items()
+        name: _abridged(text) for name, (_, text) in options.items()
     }
     return "Options: " + ("; ".join(f"{name}={text}" for name, text in texts.items() if text) or "none") + "."
+
+
+def _abridged(text: str) -> str:
+    """A number for each of a thousand risks would bury the other notes."""
+    words = text.split()
+    return text if len(words) <= _MOST_LISTED else f"{' '.join(words[:3])} ... {words[-1]} ({len(words):,} in all)"

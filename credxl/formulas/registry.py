@@ -13,6 +13,7 @@ from credxl.inputs.settings import suggest
 _MODULES = (
     "credibility.models",
     "credibility.tools",
+    "credibility.renewal",
     "bayes",
     "reserving.chain_ladder",
     "reserving.uncertainty",

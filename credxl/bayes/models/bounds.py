@@ -1,5 +1,6 @@
 """Contamination bounds on Bayes and Bühlmann-Straub premiums."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -73,7 +74,9 @@ def premium_bounds(
     """
     model, notes = read_model(likelihood, prior, principle, risk_aversion)
     histories = read_histories(claims, periods, model.likelihood)
-    return _bounds(model, replace(histories, notes=(*histories.notes, *notes)), epsilon, contamination, mode, tolerance)
+    return find_bounds(
+        model, replace(histories, notes=(*histories.notes, *notes)), epsilon, contamination, mode, tolerance
+    )
 
 
 @np.errstate(all="ignore")
@@ -90,26 +93,46 @@ def buhlmann_straub_bounds(
     """Bounds around the Bühlmann-Straub premium, which is the Bayes premium of normal ratios under a normal prior.
 
     The other options are those of `credxl.credibility.buhlmann_straub`. The estimated variances are taken as known.
+    The bounds follow the premium through a trend, a tariff, a cap and limits on change, but not through `balance`.
 
     >>> buhlmann_straub_bounds([[1, 3], [5, 7]], None, 0).upper.tolist()
     [2.25, 5.75]
     """
+    if options.get("balance") is not None:
+        raise InputError(
+            "balance: its factor rests on every risk's premium, and so would move with the prior. "
+            "Leave it out, for bounds on the premiums before they are balanced."
+        )
     fit = buhlmann_straub(ratios, weights, **options)
+    steps = fit._later_steps
+    if tolerance is not None and (steps.limits is not None or np.any(steps.shift)):
+        raise InputError(
+            "tolerance: is a share of the premium, which max_change and excess=spread do not keep. Leave one out."
+        )
+    if np.isnan(fit.between_variance):
+        raise InputError(
+            "k: with one period it gives no variances, so there is no normal model to vary. "
+            "Give within_variance and between_variance instead."
+        )
     if not min(fit.between_variance, fit.within_variance) > 0:
         which = "between" if fit.between_variance == 0 else "within"
+        how = "given" if options.get(f"{which}_variance") == 0 else "estimated"
         raise InputError(
-            f"ratios: the {which} variance is estimated as 0, so there is no normal model to vary. "
+            f"ratios: the {which} variance is {how} as 0, so there is no normal model to vary. "
             "Give your own to CRED_BOUNDS."
         )
     model = Model(Likelihood("normal", fit.within_variance), Normal(fit.collective, fit.between_variance), "net", 0.0)
     notes = (*fit.notes[1:], "The prior and the claims' variance are the Bühlmann-Straub estimates, taken as known.")
-    return _bounds(
+    if fit.excess_factor is not None:
+        notes += ("So is the excess over the cap: the bounds are those of the capped ratios, with it restored.",)
+    return find_bounds(
         model,
         Histories(fit.risks, fit.weight, np.nan_to_num(fit.mean) * fit.weight, notes),
         epsilon,
         contamination,
         mode,
         tolerance,
+        steps.apply,
     )
 
 
@@ -120,9 +143,16 @@ def read_epsilon(epsilon: object) -> Floats:
     return line.values[0]
 
 
-def _bounds(
-    model: Model, histories: Histories, epsilon: object, kind: str | None, mode: float | None, tolerance: float | None
+def find_bounds(
+    model: Model,
+    histories: Histories,
+    epsilon: object,
+    kind: str | None,
+    mode: float | None,
+    tolerance: float | None,
+    adjust: Callable[[Floats], Floats] = np.asarray,
 ) -> Bounds:
+    """`adjust` is what is done to the premiums afterwards. It must keep their order."""
     kind = "all" if kind is None else kind
     check_choice("contamination", kind, CLASSES)
     shares, count = read_epsilon(epsilon), len(histories.policies)
@@ -163,6 +193,7 @@ def _bounds(
         raise InputError(
             "prior: the numbers differ too much in size to calculate with. Check them, or change the unit."
         )
+    premium, lower, upper = adjust(premium), adjust(lower), adjust(upper)
     if np.isinf(upper).any():
         notes.append(
             f"Warning: {np.isinf(upper).sum():,} upper bounds are infinite, "

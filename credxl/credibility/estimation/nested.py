@@ -13,9 +13,9 @@ from credxl.credibility.estimation import likelihood, minimiser, moments
 from credxl.credibility.estimation.moments import Groups, RiskSummary
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Integers, Scalar, divide
+from credxl.inputs.settings import check_choice, check_number
 
-# Otherwise every premium is a blend of observations, with weights that are not negative.
-NEGATIVE_MEANS = "Correlated errors give some periods a negative share in the mean. Set errors=independent."
+COLLECTIVES = ("credibility", "weighted")
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,30 @@ def estimate_by_moments(risks: RiskSummary, tree: Sequence[Groups], estimator: s
         variances.append(between)
         _, weight, mean, noise = _climb(weight, mean, noise, between, groups)
     return Variances(within, variances, raws)
+
+
+def choose_collective(
+    choice: str | float, risks: RiskSummary, tree: Sequence[Groups], variances: Variances
+) -> tuple[float, float] | None:
+    """Unless it is the best one: the collective premium, and the variance that estimating it adds."""
+    if not isinstance(choice, str):
+        return check_number("collective", choice), 0.0
+    check_choice("collective", choice, COLLECTIVES)
+    if choice == "credibility":
+        return None
+    share = risks.weight / risks.weight.sum()
+    mean, variance = share @ risks.mean, share**2 @ (variances.between[0] + divide(variances.within, risks.weight))
+    for groups, between in zip(tree, variances.between[1:], strict=False):
+        share = groups.total(share)
+        variance += between * (share @ share)
+    return float(mean), float(variance)
+
+
+def negative_cause(collective: str | float) -> str:
+    """But for these two, every premium is a blend of observations with weights that are not negative."""
+    if not isinstance(collective, str) and collective < 0:
+        return "Check the collective that you gave."
+    return "Correlated errors give some periods a negative share in the mean. Set errors=independent."
 
 
 def predict(
@@ -178,13 +202,15 @@ def estimate(
     else:
         variances = estimate_by_moments(risks, tree, estimator)
     likelihood.require_finite(variances.within, *variances.raw)
-    if empty := np.count_nonzero(risks.periods == 0):
-        notes.append(
-            f"Risks without data get the {'collective' if len(tree) == 1 else 'group'} premium; there are {empty}."
-        )
+    notes += note_empty_risks(risks, len(tree))
     notes += zero_variance_warnings(variances, names)
     fields |= {"within_variance": float(variances.within), "on_boundary": at_limit or bool(min(variances.between) == 0)}
     return risks, variances, fields, notes
+
+
+def note_empty_risks(risks: RiskSummary, levels: int) -> list[str]:
+    empty, complement = np.count_nonzero(risks.periods == 0), "collective" if levels == 1 else "group"
+    return [f"Risks without data get the {complement} premium; there are {empty}."] if empty else []
 
 
 def zero_variance_warnings(variances: Variances, names: Sequence[object]) -> list[str]:
@@ -203,10 +229,14 @@ def zero_variance_warnings(variances: Variances, names: Sequence[object]) -> lis
 def require_replication(risks: RiskSummary, tree: Sequence[Groups], names: Sequence[object]) -> None:
     layout = "Give one row per risk and one column per period."
     if np.count_nonzero(risks.periods) < 2:
-        raise InputError(f"ratios: only one risk has data, and the variance between risks needs at least two. {layout}")
+        raise InputError(
+            f"ratios: only one risk has data, and the variance between risks needs at least two. {layout} "
+            "To rate a single risk, give CRED_BS the collective and k."
+        )
     if risks.within_freedom == 0:
         raise InputError(
-            f"ratios: no risk has more than one period, and the variance within risks needs at least two. {layout}"
+            f"ratios: no risk has more than one period, and the variance within risks needs at least two. {layout} "
+            "For a single period, give CRED_BS within_variance or k."
         )
     present = risks.periods > 0
     for groups, name in zip(tree, names, strict=True):

@@ -38,6 +38,7 @@ class Experience:
     height: int = 0
     extent: int = 0
     weighted: bool = True
+    excess_factor: float = 1.0  # where single claims were capped in reading them
 
     def name_risk(self, index: int) -> str:
         return f"risk {quote(self.risks[index])}"

@@ -14,7 +14,7 @@ from credxl.inputs.frames import make_index
 from credxl.inputs.listing_columns import Column, combine, read_column, read_columns, read_numbers
 from credxl.inputs.listing_rows import data_rows
 from credxl.inputs.periods import name_period, read_moment, read_ordinals, read_periods
-from credxl.inputs.settings import check_flag
+from credxl.inputs.settings import check_flag, check_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +31,7 @@ class ExperienceGrids:
     periods: Labels
     ratios: Floats
     weights: Floats
+    excess_factor: float = 1.0  # all amounts over the capped ones
     notes: tuple[str, ...]
 
     @property
@@ -46,14 +47,26 @@ class ExperienceGrids:
 
 
 def experience_from_listing(
-    risk: object, period: object, value: object, weight: object = None, *, amounts: bool = False, labels: str = "auto"
+    risk: object,
+    period: object,
+    value: object,
+    weight: object = None,
+    *,
+    amounts: bool = False,
+    labels: str = "auto",
+    cap: float | None = None,
 ) -> ExperienceGrids:
     """`risk` is one column, or several with the groups first. Rows of one risk and period are pooled by weight.
+
+    `cap` limits each row's amount first. Multiply premiums from such ratios by `excess_factor`.
 
     >>> experience_from_listing(["a", "a", "b"], [2, 2, 1], [1, 4, 5], [2, 1, 1]).ratios.tolist()
     [[nan, 2.0], [5.0, nan]]
     """
-    experience = read_listing(read_columns(risk, "risk"), period, value, weight, amounts=amounts, header=labels)
+    if cap is not None and not check_flag("amounts", amounts):
+        raise InputError("cap: limits single claims, and so needs amounts=TRUE. To limit ratios, give CRED_BS the cap.")
+    keys = read_columns(risk, "risk")
+    experience = read_listing(keys, period, value, weight, amounts=amounts, header=labels, cap=cap)
     everyone = np.arange(len(experience.risks))
     return ExperienceGrids(
         headings=(*(column.heading for column in experience.groups), "risk"),
@@ -61,12 +74,20 @@ def experience_from_listing(
         periods=experience.periods,
         ratios=np.where(experience.weights > 0, experience.ratios, np.nan),
         weights=experience.weights,
+        excess_factor=experience.excess_factor,
         notes=("Method: a long table rearranged by risk and period.", *experience.notes),
     )
 
 
 def read_listing(
-    keys: list[Column], period: object, value: object, weight: object, *, amounts: bool, header: str = "auto"
+    keys: list[Column],
+    period: object,
+    value: object,
+    weight: object,
+    *,
+    amounts: bool,
+    header: str = "auto",
+    cap: float | None = None,
 ) -> Experience:
     """The last key names the risk, and those before it its groups. Without `period`, each risk's rows are counted."""
     numbers = [read_numbers(value, "value"), *([] if weight is None else [read_numbers(weight, "weight")])]
@@ -78,6 +99,10 @@ def read_listing(
     ratios, weights, found = check_observations(
         numbers[0], None if weight is None else numbers[1], check_flag("amounts", amounts), pooled=True
     )
+    excess_factor = 1.0
+    if cap is not None:
+        ratios, excess_factor, note = _cap_claims(ratios, check_number("cap", cap, above=0))
+        found.append(note)
     member, firsts = combine(keys)
     place, periods = _order_periods(columns[-1].merged()) if timed else _count_rows(member)
     shape = len(firsts), len(periods)
@@ -111,7 +136,21 @@ def read_listing(
         for place, column in enumerate(keys[:-1], start=1)
     )
     risks = keys[-1].labels_at(firsts)
-    return Experience(divide(cell_losses, cell_weights), cell_weights, risks, periods, tuple(notes), groups=groups)
+    cell_ratios = divide(cell_losses, cell_weights)
+    return Experience(cell_ratios, cell_weights, risks, periods, tuple(notes), groups, excess_factor=excess_factor)
+
+
+def _cap_claims(amounts: Floats, cap: float) -> tuple[Floats, float, str]:
+    """The capped amounts, the factor that restores their total, and a note."""
+    capped = np.minimum(amounts, cap)
+    if not capped.sum() > 0:
+        raise InputError(f"cap: the capped amounts add up to {capped.sum():.6g}, so no factor can restore the rest.")
+    factor = float(amounts.sum() / capped.sum())
+    note = (
+        f"The cap of {cap:.12g} cuts {np.count_nonzero(amounts > cap):,} rows, and removes {1 - 1 / factor:.1%} of the "
+        f"losses. To restore them, multiply the premiums by the excess_factor, {factor:.6g}."
+    )
+    return capped, factor, note
 
 
 def _count_rows(member: Integers) -> tuple[Integers, Labels]:

@@ -33,6 +33,8 @@ def load_experience(
     period: object = None,
 ) -> Experience:
     """`groups` is the name and the value of the argument that classifies the risks."""
+    if isinstance(ratios, Experience):  # read already, by a step that comes before the model
+        return ratios
     if data is None:
         if risk is not None or period is not None:
             raise InputError("data: risk and period name columns of a long DataFrame. Give that as data.")

@@ -12,9 +12,9 @@ import numpy as np
 from credxl.credibility.estimation import factor_variances, likelihood, moments
 from credxl.credibility.estimation.mixed_equations import Cells, Equations, Solution, Term
 from credxl.credibility.estimation.negative_premiums import warn_if_negative
+from credxl.credibility.estimation.nested import COLLECTIVES
 from credxl.credibility.experience.grids import Experience
 from credxl.credibility.experience.loading import Source, load_experience
-from credxl.credibility.models.buhlmann_straub import COLLECTIVES
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Labels
 from credxl.inputs.entries import as_text, quote

@@ -67,12 +67,14 @@ def hierarchy(
     estimator: str = "buhlmann_gisler",
     errors: str = "independent",
     level: Hashable = None,
+    collective: str | float = "credibility",
     **source: Unpack[Source],
 ) -> Hierarchy:
     """Each risk is drawn towards its group, each group towards the one above, and the top towards the collective.
 
     `groups` has one row per risk and one column per level above it, the top level first. `level` is a heading or a
-    number, 1 being the top; the default is the risks. In R: `actuar::cm(~sector + sector:risk, ...)`.
+    number, 1 being the top; the default is the risks. `collective` is as for `buhlmann_straub`.
+    In R: `actuar::cm(~sector + sector:risk, ...)`.
 
     >>> hierarchy(["a", "a", "b", "b"], [[1, 3], [3, 5], [7, 9], [9, 11]], level=1).premium.round(3).tolist()
     [3.167, 8.833]
@@ -99,9 +101,11 @@ def hierarchy(
     risks, variances, fields, notes = nested.estimate(
         experience.ratios, experience.weights, tree, estimator, correlated, headings[::-1]
     )
-    centre, predictions = nested.predict(risks, tree, variances)
+    chosen = nested.choose_collective(collective, risks, tree, variances)
+    centre, predictions = nested.predict(risks, tree, variances, chosen)
     require_finite(predictions[0].premium, predictions[0].mse)
-    notes += warn_if_negative(predictions[0].premium, experience.ratios, experience.name_risk, nested.NEGATIVE_MEANS)
+    cause = nested.negative_cause(collective)
+    notes += warn_if_negative(predictions[0].premium, experience.ratios, experience.name_risk, cause)
 
     levels = []
     for depth, (found, rows, between, raw) in enumerate(

@@ -8,18 +8,19 @@ from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Scalar
 from credxl.inputs.block import Block
 from credxl.inputs.conversion import read_block
-from credxl.inputs.settings import check_choice
+from credxl.inputs.settings import check_choice, check_number
 
 BASES = ("frequency", "severity", "aggregate")
 
 
 @np.errstate(all="ignore")
 def full_credibility_standard(
-    probability: object, tolerance: object, cv: object = None, basis: str | None = None
+    probability: object, tolerance: object, cv: object = None, basis: str | None = None, *, dispersion: float = 1
 ) -> Scalar:
     """The expected claims for which the observed mean lies within `tolerance` of the true one with `probability`.
 
-    Claim counts are Poisson. "severity" and "aggregate" need `cv`, the coefficient of variation of a claim's size.
+    `dispersion` is the claim count's variance over its mean, which is 1 for Poisson counts.
+    "severity" and "aggregate" need `cv`, the coefficient of variation of a claim's size.
 
     >>> round(full_credibility_standard(0.9, 0.05))
     1082
@@ -37,15 +38,22 @@ def full_credibility_standard(
     width.refuse((width.values <= 0) | (width.values >= 1), "a tolerance lies between 0 and 1. Write 0.05 or 5%.")
     variation.refuse(variation.values < 0, "it cannot be negative. Correct it.")
     quantile = np.vectorize(NormalDist().inv_cdf)((1 - level.values) / 2)
-    multiple = (basis != "severity") + (basis != "frequency") * variation.values**2
+    multiple = (basis != "severity") * check_number("dispersion", dispersion, above=0) + (
+        basis != "frequency"
+    ) * variation.values**2
     return _shaped((quantile / width.values) ** 2 * multiple, probability, tolerance, cv)
 
 
-def standard_warnings(cv: object, basis: str | None) -> list[str]:
+def standard_warnings(cv: object, basis: str | None, dispersion: float) -> list[str]:
     """For a caller that can show notes, since the standard itself is a bare number."""
-    if cv is None or basis != "frequency":
-        return []
-    return ["Warning: cv has no effect on the frequency standard. Leave it out, or give the basis aggregate."]
+    if cv is not None and basis == "frequency":
+        return [
+            "Warning: cv has no effect on the frequency standard. Leave it out, or give the basis aggregate. "
+            "For counts that vary more than Poisson ones, set the option dispersion."
+        ]
+    if dispersion != 1 and basis == "severity":
+        return ["Warning: dispersion has no effect on the severity standard. Leave it out."]
+    return []
 
 
 @np.errstate(all="ignore")

@@ -10,6 +10,7 @@ from credxl.credibility.estimation.likelihood import require_finite
 from credxl.credibility.estimation.moments import ONE_GROUP, RiskSummary
 from credxl.credibility.experience.grids import Experience
 from credxl.credibility.experience.loading import Source, load_experience
+from credxl.credibility.experience.risk_values import usual_weights
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Labels, divide
 from credxl.inputs.conversion import read_line
@@ -178,7 +179,7 @@ def _buhlmann_factor(own: Floats, experience: Experience) -> tuple[Floats, float
 
 def _next_weight(given: object, risks: RiskSummary) -> Floats:
     if given is None:
-        return divide(risks.weight, risks.periods, float(risks.weight.sum() / risks.periods.sum()))
+        return usual_weights(risks.weight, risks.periods)
     line = read_line(given, "next_weight")
     line.refuse(~(line.values > 0), "it must be positive. Correct it.")
     if line.width not in (1, len(risks.weight)):

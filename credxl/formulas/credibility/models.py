@@ -4,11 +4,18 @@ from collections.abc import Callable
 from typing import Any
 
 from credxl import credibility
-from credxl.cells.options import FLAG, NUMBER, NUMBERS, TEXT, Option
+from credxl.cells.options import FLAG, NUMBERS, TEXT, Option
 from credxl.cells.tables import Field, Rows, TableColumn, labelled_grid, plain_line
 from credxl.credibility.estimation.likelihood import ERRORS
 from credxl.credibility.experience.range_labels import read_basis, read_ranges, upright
 from credxl.credibility.models import buhlmann_straub, crossed, hierarchy, loaded, regression
+from credxl.formulas.credibility.adjustments import (
+    ADJUSTMENT_OPTIONS,
+    BY_RISK,
+    COLLECTIVE,
+    STRUCTURE_OPTIONS,
+    with_table,
+)
 from credxl.formulas.credibility.shared import (
     EXPERIENCE_OPTIONS,
     FAMILY,
@@ -23,13 +30,6 @@ from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formul
 
 _ERRORS = Option(
     "errors", "Whether neighbouring periods are correlated; ma1 needs reml or ml.", ERRORS, default="independent"
-)
-_COLLECTIVE = Option(
-    "collective",
-    "The collective premium: the mean weighted by credibility or by exposure, or your own.",
-    buhlmann_straub.COLLECTIVES,
-    NUMBER,
-    "credibility",
 )
 
 _RISK = Field("risk", "column", "The risk's label, or its position.", lambda fit: fit.risks)
@@ -80,6 +80,10 @@ def _on_groups(model: Callable[..., object]) -> Callable[..., object]:
     return run
 
 
+def _buhlmann_straub(ratios: object, weights: object, by_risk: object, **options: Any) -> object:
+    return on_experience(credibility.buhlmann_straub)(ratios, weights, **with_table(options, by_risk))
+
+
 def _semilinear(target: object, basis: object, labels: str = "auto", risks: str = "rows") -> object:
     [block] = read_ranges(target, None, labels, risks, "target")
     return credibility.semilinear(block, read_basis(basis, block))
@@ -109,10 +113,29 @@ BS = Formula(
     name="CRED_BS",
     family=FAMILY,
     summary="Bühlmann-Straub credibility: each risk's own mean, credibility factor, premium and its error.",
-    arguments=(RATIOS, WEIGHTS, SHOW, OPTIONS),
-    options=(_estimator(buhlmann_straub.ESTIMATORS), _ERRORS, _COLLECTIVE, *EXPERIENCE_OPTIONS),
-    fields=(_RISK, *_OWN_EXPERIENCE, _PREMIUM, _MSE, _KNOWN_MEAN, *_STRUCTURE, *_ESTIMATION, *_CORRELATION),
-    run=on_experience(credibility.buhlmann_straub),
+    arguments=(RATIOS, WEIGHTS, SHOW, OPTIONS, BY_RISK),
+    options=(
+        _estimator(buhlmann_straub.ESTIMATORS),
+        _ERRORS,
+        COLLECTIVE,
+        *STRUCTURE_OPTIONS,
+        *ADJUSTMENT_OPTIONS,
+        *EXPERIENCE_OPTIONS,
+    ),
+    fields=(
+        _RISK,
+        *_OWN_EXPERIENCE,
+        _PREMIUM,
+        _MSE,
+        _KNOWN_MEAN,
+        Field("modifier", "extra", "The premium before the tariff, the balance and the limits."),
+        *_STRUCTURE,
+        Field("excess_factor", "scalar", "All losses over the capped ones.", needs="cap"),
+        Field("balance_factor", "scalar", "What the premiums are multiplied by to meet the target.", needs="balance"),
+        *_ESTIMATION,
+        *_CORRELATION,
+    ),
+    run=_buhlmann_straub,
     example=Example(
         (_RATIOS, _WEIGHTS),
         [["risk", "weight", "mean", "z", "premium", "mse"], [1, 2, 2, 0.78, 2.6, 2.64], [2, 6, 7, 0.91, 6.8, 0.96]],
@@ -154,6 +177,7 @@ FORMULAS = (
             Option(
                 "level", "The level to show, by heading or by number with 1 the top. Otherwise the risks.", value=TEXT
             ),
+            COLLECTIVE,
             *EXPERIENCE_OPTIONS,
         ),
         fields=(
@@ -256,7 +280,7 @@ FORMULAS = (
             Option(
                 "interactions", "Whether combinations of factors have effects of their own.", value=FLAG, default="TRUE"
             ),
-            _COLLECTIVE,
+            COLLECTIVE,
             Option("terms", "Your own list of effects, by heading or number: terms=1 2 1:2.", value=TEXT),
             Option(
                 "equations",

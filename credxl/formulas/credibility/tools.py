@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from credxl import credibility
-from credxl.cells.options import NUMBER, Option, read_word
+from credxl.cells.options import NUMBER, NUMBERS, Option, read_word
 from credxl.cells.tables import Field, Rows, labelled_grid, plain_line, with_errors
 from credxl.credibility.estimation.likelihood import ERRORS
 from credxl.credibility.models.limited_fluctuation import BASES, standard_warnings
 from credxl.credibility.studies.simulation import MODELS
 from credxl.errors import CellError
+from credxl.formulas.credibility.adjustments import EXCESS
 from credxl.formulas.credibility.shared import AMOUNTS, EXPERIENCE_OPTIONS, FAMILY, RATIOS, WEIGHTS, on_experience
 from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
 from credxl.inputs.listing_rows import HEADERS
@@ -20,13 +21,12 @@ from credxl.inputs.listing_rows import HEADERS
 _MODEL_ALIASES = (("bs", "buhlmann_straub"), ("hierarchy", "jewell"), ("regression", "hachemeister"))
 
 
-def _full_standard(probability: object, tolerance: object, cv: object, basis: object) -> object:
+def _full_standard(probability: object, tolerance: object, cv: object, basis: object, dispersion: float = 1) -> object:
     chosen = read_word(basis, "basis", BASES)
-    claims = credibility.full_credibility_standard(probability, tolerance, cv, chosen)
-    method = (
-        f"Method: the limited fluctuation standard for {chosen or 'frequency'}, in expected claims with Poisson counts."
-    )
-    return SimpleNamespace(claims=np.atleast_2d(claims), notes=[method, *standard_warnings(cv, chosen)])
+    claims = credibility.full_credibility_standard(probability, tolerance, cv, chosen, dispersion=dispersion)
+    counts = "Poisson counts" if dispersion == 1 else f"counts whose variance is {dispersion:g} times their mean"
+    method = f"Method: the limited fluctuation standard for {chosen or 'frequency'}, in expected claims with {counts}."
+    return SimpleNamespace(claims=np.atleast_2d(claims), notes=[method, *standard_warnings(cv, chosen, dispersion)])
 
 
 def _partial(claims: object, standard: object) -> object:
@@ -61,6 +61,7 @@ FORMULAS = (
             ),
             SHOW,
         ),
+        options=(Option("dispersion", "The claim count's variance over its mean.", value=NUMBER, default="1"),),
         fields=(Field("claims", "grid", "The standard, in the shape of the arguments."),),
         shows="claims",
         run=_full_standard,
@@ -94,7 +95,11 @@ FORMULAS = (
             SHOW,
             OPTIONS,
         ),
-        options=(AMOUNTS, Option("labels", "Whether the first row is a header.", HEADERS, default="auto")),
+        options=(
+            AMOUNTS,
+            Option("labels", "Whether the first row is a header.", HEADERS, default="auto"),
+            Option("cap", "With amounts=TRUE, the most that one row's amount counts for.", value=NUMBER),
+        ),
         fields=(
             Field(
                 "ratios",
@@ -106,6 +111,7 @@ FORMULAS = (
             Field(
                 "groups", "grid", "Each risk's groups, for CRED_HIERARCHY.", _groups, needs="several columns in risk"
             ),
+            Field("excess_factor", "scalar", "All amounts over the capped ones. Multiply the premiums by it."),
         ),
         shows="ratios",
         run=credibility.experience_from_listing,
@@ -124,7 +130,12 @@ FORMULAS = (
         family=FAMILY,
         summary="Which predicts your last periods best: the own mean, the collective, or a credibility estimator.",
         arguments=(RATIOS, WEIGHTS, SHOW, OPTIONS),
-        options=(Option("holdout", "How many periods to hold out.", value=NUMBER, default="1"), *EXPERIENCE_OPTIONS),
+        options=(
+            Option("holdout", "How many periods to hold out.", value=NUMBER, default="1"),
+            Option("cap", "Caps on the ratios to compare. Each adds a row.", value=NUMBERS),
+            EXCESS,
+            *EXPERIENCE_OPTIONS,
+        ),
         fields=(
             Field("estimator", "column", "The forecast."),
             Field("mse", "column", "Its weighted mean squared error on the held-out periods, or #N/A.", _scores("mse")),
