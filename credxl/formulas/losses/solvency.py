@@ -6,9 +6,16 @@ from credxl import losses
 from credxl.cells.options import NUMBER, NUMBERS, TEXT, Option
 from credxl.cells.tables import Field, or_undefined
 from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
-from credxl.formulas.losses.distributions import FAMILY, FREQUENCY, SEVERITY
+from credxl.formulas.losses.distributions import FAMILY, SEVERITY
 from credxl.losses.totals.lattice import DISCRETISATIONS
 
+_UNITS = (
+    Argument(
+        "frequency",
+        'The distribution of the number of claims, such as "poisson(mean=10)", or a column with one for each unit.',
+    ),
+    Argument("severity", "The distribution of their size, or a column with one for each unit."),
+)
 _RESERVE = Field("reserve", "column", "The reserve at the start.")
 
 
@@ -26,8 +33,7 @@ FORMULAS = (
         family=FAMILY,
         summary="A period's total claims: value at risk, tail value at risk and stop-loss premiums.",
         arguments=(
-            FREQUENCY,
-            SEVERITY,
+            *_UNITS,
             Argument("levels", "Probabilities. Omitted: 50, 75, 90, 95, 99 and 99.5%.", True),
             SHOW,
             OPTIONS,
@@ -43,6 +49,8 @@ FORMULAS = (
             Option(
                 "discretisation", "With a step: how claims are put on the grid.", DISCRETISATIONS, default="unbiased"
             ),
+            Option("attachment", "The deductible on each claim. The frequency still counts all claims.", value=NUMBER),
+            Option("limit", "The most that is paid on each claim, above the attachment.", value=NUMBER),
         ),
         fields=(
             Field("level", "column", "The probability.", lambda fit: fit.levels),
@@ -133,8 +141,7 @@ FORMULAS = (
         arguments=(
             Argument("reserve", "The reserve that all units share. Several give a row each."),
             Argument("ruin_level", "The probability of ruin that is tolerated, such as 1%."),
-            Argument("frequency", "The distribution of the number of claims, or a column with one for each unit."),
-            Argument("severity", "The distribution of their size, or a column with one for each unit."),
+            *_UNITS,
             SHOW,
             OPTIONS,
         ),

@@ -135,6 +135,17 @@ def read_laws(data: object, argument: str, read: Callable[[object, str], Law] = 
     ]
 
 
+def read_units(frequency: object, severity: object) -> list[tuple[Law, Law]]:
+    """The frequency and severity of one unit, or of each in two columns."""
+    counts, sizes = read_laws(frequency, "frequency", read_frequency), read_laws(severity, "severity", read_severity)
+    if len(counts) != len(sizes):
+        raise InputError(
+            f"severity: has {len(sizes)} distribution{'s' * (len(sizes) != 1)}, but frequency has {len(counts)}. "
+            "Give one per unit."
+        )
+    return list(zip(counts, sizes, strict=True))
+
+
 def read_frequency(text: object, argument: str = "frequency") -> Law:
     law = read_law(text, argument)
     if law.kind != "counts":

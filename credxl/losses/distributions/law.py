@@ -106,6 +106,10 @@ class Law(ABC):
     def mean(self) -> float:
         return self.central().mean
 
+    @property
+    def mean_and_variance(self) -> tuple[float, float]:
+        return self.central()[:2]
+
     def areas(self, points: Floats, order: float = 1, origin: float = 0, power: float = 1) -> Floats:
         """The integrals of survival^power against (x - origin)^order, between points that rise, maybe to infinity."""
         return integrate_survival(self, points, order, origin, power)

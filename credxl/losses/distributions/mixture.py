@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +11,7 @@ from credxl.inputs.arrays import Floats, Scalar
 from credxl.inputs.entries import as_text
 from credxl.losses.distributions.law import JUST_BELOW, Central, Law
 from credxl.losses.distributions.sizes import NO_TILT
+from credxl.losses.numerics.spacing import common_step
 
 _SIGN = np.int64(2**63 - 1)
 
@@ -112,10 +112,7 @@ class Mixture(Law):
 
     @property
     def spacing(self) -> float | None:
-        if self.kind == "continuous":
-            return None
-        steps = [Fraction(repr(float(law.spacing or 0))) for law in self.laws]
-        return math.gcd(*(step.numerator for step in steps)) / math.lcm(*(step.denominator for step in steps))
+        return None if self.kind == "continuous" else common_step(law.spacing or 0 for law in self.laws)
 
 
 def _flip(bits: Scalar) -> Scalar:

@@ -11,16 +11,18 @@ from credxl.inputs.frames import make_table
 from credxl.inputs.probabilities import refuse_levels
 from credxl.inputs.settings import check_choice, check_count, check_number
 from credxl.losses.arguments import calculated, read_amounts, read_values
-from credxl.losses.distributions.families import read_frequency, read_severity
+from credxl.losses.distributions.families import read_units
 from credxl.losses.distributions.law import Law
-from credxl.losses.numerics.products import times
+from credxl.losses.distributions.layers import Payment
 from credxl.losses.totals import refinement
 from credxl.losses.totals.lattice import DISCRETISATIONS, MOST_POINTS, Lattice
+from credxl.losses.totals.units import Unit, total_moments
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
+MOST_UNITS = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,29 +47,32 @@ class Aggregate:
         return make_table(self, ("var", "tvar"), ["level"], self.levels.tolist())
 
 
-def total_moments(frequency: Law, mean: float, variance: float) -> tuple[float, float]:
-    """The total's mean and standard deviation, from a claim's mean and variance."""
-    claims, spread, *_ = frequency.central()
-    return float(times(claims, mean)), float(np.sqrt(times(claims, variance) + times(spread, np.square(mean))))
-
-
 @np.errstate(all="ignore")
 def aggregate(
-    frequency: str,
-    severity: str,
+    frequency: object,
+    severity: object,
     levels: object = None,
     *,
     retention: object = None,
     step: float | None = None,
     severity_points: int | None = None,
     discretisation: str = "unbiased",
+    attachment: float | None = None,
+    limit: float | None = None,
 ) -> Aggregate:
     """The total of a random number of independent claims. In R: `actuar::aggregateDist`.
+
+    Several frequencies and severities are independent units, whose totals are added. Each claim of every unit costs
+    min(max(claim - attachment, 0), limit), and the frequency counts claims from the ground up.
 
     >>> aggregate("constant(value=1)", "pareto1(shape=2, minimum=1)", 0.99).tvar.round(3).tolist()
     [20.0]
     """
-    counts, sizes = read_frequency(frequency), read_severity(severity)
+    laws = read_units(frequency, severity)
+    if len(laws) > MOST_UNITS:
+        raise InputError(f"frequency: has {len(laws):,} units, and the most is {MOST_UNITS:,}. Pool those alike.")
+    layer = _read_layer(attachment, limit)
+    units = [Unit(counts, sizes if layer is None else Payment(sizes, *layer)) for counts, sizes in laws]
     check_choice("discretisation", discretisation, DISCRETISATIONS)
     line = read_values(LEVELS if levels is None else levels, "levels", 1000)
     refuse_levels(line)
@@ -76,12 +81,12 @@ def aggregate(
         "a grid is not accurate within 1e-7 of 0 or 1. Give a less extreme level.",
     )
     chosen, amounts = line.values[0], np.zeros(0) if retention is None else read_amounts(retention, "retention", 1000)
-    exact_mean, exact_sd = mean, sd = calculated(total_moments(counts, *sizes.central()[:2]))
+    exact_mean, exact_sd = mean, sd = calculated(total_moments(units))
     if step is None:
         if severity_points is not None or discretisation != "unbiased":
             raise InputError("step: is needed with severity_points or rounding. Give it, or leave those out too.")
         found = refinement.read_on_own_grids(
-            Lattice(counts, sizes, 1.0, 0), chosen, amounts, lambda limited: exact_mean - limited
+            Lattice(units, 1.0, 0), chosen, amounts, lambda limited: exact_mean - limited
         )
     else:
         points = (
@@ -89,13 +94,12 @@ def aggregate(
             if severity_points is None
             else check_count("severity_points", severity_points, least=2, most=MOST_POINTS)
         )
-        template = Lattice(counts, sizes, check_number("step", step, least=1e-100), 0, discretisation, points)
+        template = Lattice(units, check_number("step", step, least=1e-100), 0, discretisation, points)
         found = refinement.read_on_given_step(template, chosen, amounts)
     lattice = found.widest
-    first, second = lattice.claim_moments
-    grid_mean, grid_sd = total_moments(counts, first, np.inf if np.isinf(second) else max(second - first**2, 0))
+    grid_mean, grid_sd = total_moments(units, lattice.claim_moments)
     notes = [
-        f"Method: the total of {counts.text} claims of size {sizes.text}, by FFT on {lattice.count:,} steps of "
+        f"Method: the total of {_describe(laws, layer)}, by FFT on {lattice.count:,} steps of "
         f"{lattice.step:.6g}, beyond which lies a probability of {1 - lattice.cumulative[-1]:.2g}.",
         *refinement.judge(found.change, "levels" if retention is None else "levels or retention"),
         *_check_against_exact(grid_mean, exact_mean),
@@ -104,11 +108,12 @@ def aggregate(
         mean, sd = grid_mean, grid_sd
         if abs(sd - exact_sd) > 0.01 * exact_sd:
             notes.append(f"Warning: this grid moves the standard deviation from {exact_sd:.6g} to {sd:.6g}.")
+        if layer is not None and np.isfinite(steps := layer[1] / lattice.step) and abs(steps - round(steps)) > 1e-6:
+            notes.append(
+                "Warning: step does not divide limit, so this grid moves the payments at the limit. Change it."
+            )
     if np.isinf(mean):
-        notes.append(
-            "Warning: the mean, TVaR and stop-loss premiums are infinite: "
-            f"{min(counts, sizes, key=lambda law: law.tail_index).why_infinite(1)}."
-        )
+        notes.append(f"Warning: the mean, TVaR and stop-loss premiums are infinite: {_why_infinite(laws, units)}.")
     # The tail beyond the grid enters through the mean, and so is never cut off.
     count, excess = len(chosen), calculated(np.maximum(mean - found.limited, 0))
     var, noise = found.amounts[:count], refinement.NOISE * amounts
@@ -133,6 +138,35 @@ def aggregate(
         stop_loss=None if retention is None else stop_loss,
         notes=tuple(notes),
     )
+
+
+def _read_layer(attachment: float | None, limit: float | None) -> tuple[float, float] | None:
+    start = 0.0 if attachment is None else check_number("attachment", attachment, least=0)
+    if limit is None:
+        return (start, np.inf) if start else None
+    if limit == 0:
+        raise InputError("limit: is 0, so nothing would be paid. Give a positive one, or leave it out for no limit.")
+    width = check_number("limit", limit, above=0)
+    if width < max(1e-9 * start, 1e-100):
+        raise InputError(f"limit: is {width:g}, which is too thin a layer to calculate with. Check it.")
+    return start, width
+
+
+def _describe(laws: list[tuple[Law, Law]], layer: tuple[float, float] | None) -> str:
+    counts, sizes = laws[0]
+    claims = f"{counts.text} claims of size {sizes.text}" if len(laws) == 1 else f"{len(laws):,} independent units"
+    if layer is None:
+        return claims
+    attachment, limit = layer
+    cover = "without limit" if np.isinf(limit) else f"up to {limit:,.10g}"
+    return f"{claims}, with each claim paid {cover} in excess of {attachment:,.10g}"
+
+
+def _why_infinite(laws: list[tuple[Law, Law]], units: list[Unit]) -> str:
+    (counts, sizes), unit = max(zip(laws, units, strict=True), key=lambda pair: total_moments([pair[1]])[0])
+    if np.isinf(unit.severity.mean_and_variance[0]):
+        return f"{sizes.why_infinite(1)}. The option limit caps each claim"
+    return counts.why_infinite(1)
 
 
 def _check_against_exact(grid_mean: float, exact_mean: float) -> list[str]:

@@ -10,7 +10,7 @@ from credxl.inputs.arrays import Floats, divide
 from credxl.inputs.frames import make_table
 from credxl.inputs.settings import check_number
 from credxl.losses.arguments import calculated, read_values
-from credxl.losses.distributions.families import read_frequency, read_laws, read_severity
+from credxl.losses.distributions.families import read_units
 from credxl.losses.totals.exponential_premium import Pool
 
 if TYPE_CHECKING:
@@ -50,16 +50,11 @@ def income_function(
         raise InputError(
             f"ruin_level: is {level:g}, but it is the probability of ruin. Give a small one, such as 0.5%."
         )
-    counts, sizes = read_laws(frequency, "frequency", read_frequency), read_laws(severity, "severity", read_severity)
-    if len(counts) != len(sizes):
-        raise InputError(
-            f"severity: has {len(sizes)} distributions, but frequency has {len(counts)}. Give one per unit."
-        )
-    pool, reserves, exponent = Pool(list(zip(counts, sizes, strict=True))), line.values[0], -np.log(level)
+    pool, reserves, exponent = Pool(read_units(frequency, severity)), line.values[0], -np.log(level)
     minimum = float(divide(exponent, pool.highest_aversion, np.inf))
     needed = calculated(np.array([pool.premium(exponent / amount) for amount in reserves]))
     notes = [
-        f"Method: the income function at a ruin level of {level:g}, for {len(counts)} units that share the reserve."
+        f"Method: the income function at a ruin level of {level:g}, for {len(pool.units)} units that share the reserve."
     ]
     if np.isinf(minimum):
         notes.append(

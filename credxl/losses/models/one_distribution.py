@@ -13,6 +13,7 @@ from credxl.inputs.probabilities import refuse_levels
 from credxl.inputs.settings import check_number
 from credxl.losses.arguments import calculated, read_amounts, read_grid, spread_over
 from credxl.losses.distributions.families import mix, read_frequency, read_law, read_laws, read_severity
+from credxl.losses.distributions.layers import Payment
 from credxl.losses.numerics.products import times
 
 if TYPE_CHECKING:
@@ -185,24 +186,11 @@ def layer(attachment: object, limit: object, severity: str, frequency: str | Non
             f"limit: has {widths.width} cells for {len(starts)} attachments. Give one for all, or one each."
         )
     starts, limits = np.broadcast_arrays(starts, np.where(widths.numeric[0], widths.values[0], np.inf))
-    # Measured from where the claims begin, so that a narrow law far above the attachment keeps its variance.
-    floors = np.clip(sizes.knots[0], starts, starts + limits)
-    cost, square = (
-        calculated(
-            np.array(
-                [
-                    sizes.areas(np.array([floor, end]), order, floor)[0]
-                    for floor, end in zip(floors, starts + limits, strict=True)
-                ]
-            )
-        )
-        for order in (1, 2)
-    )
-    variance = np.where(np.isinf(square), np.inf, np.maximum(square - cost**2, 0))
-    cost = cost + (floors - starts)
+    payments = [Payment(sizes, start, width) for start, width in zip(starts, limits, strict=True)]
+    cost, variance = calculated(np.array([payment.mean_and_variance for payment in payments]).T)
     probability, period = sizes.survival(starts), None
     notes = [f"Method: layers of {sizes.text}, per {'claim' if frequency is None else 'period'}."]
-    if np.isinf(square).any():
+    if np.isinf(variance).any():
         name, order = ("cost", 1) if np.isinf(cost).any() else ("variance", 2)
         notes.append(f"Warning: an unlimited layer's {name} is infinite: {sizes.why_infinite(order)}.")
     if frequency is not None:

@@ -12,10 +12,10 @@ from credxl.inputs.settings import check_number
 from credxl.losses.arguments import calculated, read_amounts
 from credxl.losses.distributions.families import make_law, read_frequency, read_severity
 from credxl.losses.distributions.law import Law
-from credxl.losses.models.aggregate import total_moments
 from credxl.losses.totals import refinement
 from credxl.losses.totals.exponential_premium import Pool
 from credxl.losses.totals.lattice import MOST_POINTS, Lattice, invert, transform
+from credxl.losses.totals.units import Unit, total_moments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,7 +55,8 @@ def ruin(
     reserves, sizes = read_amounts(reserve, "reserve", 1000), read_severity(severity)
     loading = check_number("loading", loading, above=-1, most=100)
     counts = make_law("poisson", {"mean": 1.0}) if frequency is None else read_frequency(frequency)
-    mean, sd = total_moments(counts, *sizes.central()[:2])
+    units = [Unit(counts, sizes)]
+    mean, sd = total_moments(units)
     if not 0 < mean < np.inf:
         state = "0" if mean == 0 else "infinite"
         raise InputError(f"severity: the expected claims are {state}, so there is no premium to load. Check the laws.")
@@ -78,7 +79,7 @@ def ruin(
         from scipy.special import ndtr
 
         found = refinement.read_on_own_grids(
-            Lattice(counts, sizes, 1.0, 0), np.zeros(0), reserves + income, lambda limited: limited * np.inf
+            Lattice(units, 1.0, 0), np.zeros(0), reserves + income, lambda limited: limited * np.inf
         )
         probability, change = np.where(found.cdf > 1 - refinement.NOISE, 0.0, 1 - found.cdf), found.change
         if np.isnan(probability).any():

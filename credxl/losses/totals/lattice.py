@@ -1,12 +1,14 @@
 """The distribution of a period's total claims on an even grid, by the fast Fourier transform."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from credxl.inputs.arrays import Floats, Scalar
-from credxl.losses.distributions.law import Law
+from credxl.losses.distributions.layers import Payment
+from credxl.losses.totals.units import Unit, chance_of_nothing
 
 DISCRETISATIONS = ("unbiased", "rounding")
 MOST_POINTS = 2**20
@@ -35,8 +37,7 @@ def _damping(count: int) -> Floats:
 class Lattice:
     """With `smooth`, a point stands for the amounts within half a step of it, and results are interpolated."""
 
-    frequency: Law
-    severity: Law
+    units: Sequence[Unit]
     step: float
     count: int
     discretisation: str = "unbiased"
@@ -45,40 +46,57 @@ class Lattice:
     first: int = 0  # a smooth lattice may leave out so many steps at the start, which the total is sure to exceed
     holds_atoms: bool = False  # the claims' atoms lie on its points, and their totals are kept out of the smoothing
 
-    @cached_property
-    def _claim_survival(self) -> Floats:
+    def _claim_survival(self, unit: Unit) -> Floats:
         count = self.count if self.severity_points is None else self.severity_points - 1
         if self.discretisation == "rounding":
-            return self.severity.survival((np.arange(count) + 0.5) * self.step)
-        return self.severity.areas(np.arange(count + 1.0) * self.step) / self.step
+            return unit.severity.survival((np.arange(count) + 0.5) * self.step)
+        return unit.severity.areas(np.arange(count + 1.0) * self.step) / self.step
 
     @cached_property
-    def claim_moments(self) -> tuple[float, float]:
-        """The mean and mean square of a claim as it was discretised, with its exact tail beyond the grid."""
-        survival = self._claim_survival
-        first, second = self.step * survival.sum(), self.step**2 * ((2 * np.arange(len(survival)) + 1) @ survival)
-        if self.severity_points is not None:
-            return first, float(second)
-        tail = np.array([self.count * self.step, np.inf])
-        return first + self.severity.areas(tail)[0], second + self.severity.areas(tail, 2)[0]
+    def _compounded(self) -> tuple[Scalar, list[tuple[float, float]]]:
+        """The total's transform, and the mean and mean square of each unit's claim within the grid.
+
+        A unit's transform is its frequency's generating function of one claim's transform, and the units' multiply.
+        """
+        spectrum, moments = 1.0, []
+        for unit in self.units:
+            survival = self._claim_survival(unit)
+            moments.append((self.step * survival.sum(), self.step**2 * ((2 * np.arange(len(survival)) + 1) @ survival)))
+            on_grid = np.zeros(self.count)
+            on_grid[: len(survival)] = survival[: self.count]
+            # Without the 1 at the origin, the transform is the offset from 1 that the generating function takes.
+            spectrum *= unit.frequency.generating(transform(-np.diff(on_grid, prepend=0)))
+        return spectrum, moments
+
+    @property
+    def claim_moments(self) -> list[tuple[float, float]]:
+        """The mean and variance of each unit's claim as it was discretised, with its exact tail beyond the grid."""
+        tail, moments = np.array([self.count * self.step, np.inf]), []
+        for unit, (mean, square) in zip(self.units, self._compounded[1], strict=True):
+            if self.severity_points is None:
+                mean, square = mean + unit.severity.areas(tail)[0], square + unit.severity.areas(tail, 2)[0]
+            moments.append((mean, np.inf if np.isinf(square) else max(square - mean**2, 0)))
+        return moments
 
     @cached_property
     def probabilities(self) -> Floats:
-        """The total's transform is the frequency's generating function of one claim's transform."""
-        survival = np.zeros(self.count)
-        survival[: len(self._claim_survival)] = self._claim_survival[: self.count]
-        # Without the 1 at the origin, the transform is the offset from 1 that the generating function takes.
-        spectrum = self.frequency.generating(transform(-np.diff(survival, prepend=0)))
+        spectrum, _ = self._compounded
         if self.first:
             # A shift by `first` steps turns each frequency's phase, and undoes the damping of those steps.
             length = _PADDING * self.count
             phase = self.first * np.arange(len(spectrum)) % length
-            spectrum *= np.exp((_DAMPING * self.first + 2j * np.pi * phase) / length)
+            spectrum = spectrum * np.exp((_DAMPING * self.first + 2j * np.pi * phase) / length)
         return invert(spectrum, self.count)
 
     @property
     def start(self) -> float:
         return self.first * self.step
+
+    @property
+    def limit(self) -> float:
+        """On each payment. All units have the same."""
+        payment = self.units[0].severity
+        return payment.limit if isinstance(payment, Payment) else np.inf
 
     @cached_property
     def cumulative(self) -> Floats:
@@ -88,12 +106,14 @@ class Lattice:
     def _jumps(self) -> Floats:
         """The cumulative probability of totals that are made of atoms alone."""
         if not self.holds_atoms:
-            return np.full(self.count, float(self.frequency.generating(-self.severity.survival(0.0))))
-        values, chances = self.severity.atoms
-        nearest_points = np.clip(np.rint(values / self.step), 0, self.count).astype(np.intp)
-        masses = np.bincount(nearest_points, chances, self.count + 1)[:-1]
-        offsets = masses - (np.arange(self.count) == 0)
-        return invert(self.frequency.generating(transform(offsets)), self.count).cumsum()
+            return np.full(self.count, chance_of_nothing(self.units))
+        spectrum = 1.0
+        for frequency, severity in self.units:
+            values, chances = severity.atoms
+            nearest_points = np.clip(np.rint(values / self.step), 0, self.count).astype(np.intp)
+            masses = np.bincount(nearest_points, chances, self.count + 1)[:-1]
+            spectrum *= frequency.generating(transform(masses - (np.arange(self.count) == 0)))
+        return invert(spectrum, self.count).cumsum()
 
     @cached_property
     def _smoothed(self) -> tuple[Floats, Floats]:
@@ -101,10 +121,21 @@ class Lattice:
         amounts = self.start + np.append(0, np.arange(self.count) + 0.5) * self.step
         return amounts, np.maximum.accumulate(np.append(0, self.cumulative - self._jumps))
 
+    @cached_property
+    def _with_corners(self) -> tuple[Floats, Floats]:
+        """The same with its corners at the multiples of the limit, which a straight line across them would cut off."""
+        amounts, rest = self._smoothed
+        steps = np.rint(self.limit / self.step)
+        if not (self.holds_atoms and 2 <= steps < self.count):
+            return amounts, rest
+        corners = np.arange(int(steps), self.count, int(steps))
+        from_the_left = np.minimum(1.5 * rest[corners] - 0.5 * rest[corners - 1], rest[corners + 1])
+        return np.insert(amounts, corners + 1, corners * self.step), np.insert(rest, corners + 1, from_the_left)
+
     def cdf(self, amounts: Floats) -> Floats:
         places = np.clip(np.floor((amounts - self.start) / self.step + 1e-9), 0, self.count - 1).astype(np.intp)
         if self.smooth:
-            return np.clip(np.interp(amounts, *self._smoothed) + self._jumps[places], 0, 1)
+            return np.clip(np.interp(amounts, *self._with_corners) + self._jumps[places], 0, 1)
         return np.asarray(self.cumulative[places])
 
     def quantile(self, levels: Floats) -> Floats:
@@ -115,7 +146,7 @@ class Lattice:
         if self.holds_atoms:
             # Each point comes twice, before and after its jump.
             points = np.arange(self.count) * self.step
-            rest_at_points = np.interp(points, amounts, rest)
+            rest_at_points = np.interp(points, *self._with_corners)
             before_jump = rest_at_points + np.append(0, self._jumps[:-1])
             after_jump = rest_at_points + self._jumps
             half_a_step_on = rest[1:] + self._jumps

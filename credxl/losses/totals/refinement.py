@@ -1,13 +1,15 @@
 """Choosing the grids for total claims, and refining them until the results stand still."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, divide
+from credxl.losses.numerics.spacing import common_step
 from credxl.losses.totals.lattice import MOST_POINTS, Lattice
+from credxl.losses.totals.units import Unit, chance_of_nothing, generating
 
 _FIRST_POINTS = 2**12
 AIM, WARNING, REFUSAL = 1e-5, 1e-4, 1e-2
@@ -27,14 +29,25 @@ class Readings:
     change: float  # the largest relative change of a result when the step was last halved
 
 
+def _rough_quantile(unit: Unit, level: float) -> float:
+    """One large claim, and the others at somewhat more than their mean."""
+    claims = max(float(unit.frequency.quantile(level)), 1.0)
+    large = unit.severity.quantile(np.array([1 - max((1 - level) / (2 * claims), 1e-15)]))
+    return float(large[0] + 1.5 * claims * unit.severity.limited(large)[0]) if np.isfinite(large[0]) else np.inf
+
+
+def _first_guess(units: Sequence[Unit], level: float) -> float:
+    """A total can be positive at a level at which none of its units is, and then they are asked at a higher one."""
+    return sum(_rough_quantile(unit, level) for unit in units) or sum(
+        _rough_quantile(unit, 1 - (1 - level) / len(units)) for unit in units
+    )
+
+
 def reach(template: Lattice, level: float) -> float:
     """About the total's quantile."""
-    frequency, severity = template.frequency, template.severity
-    if level <= frequency.generating(-severity.survival(0.0)):
+    if level <= chance_of_nothing(template.units):
         return 0.0
-    claims = max(float(frequency.quantile(level)), 1.0)
-    large = severity.quantile(np.array([1 - max((1 - level) / (2 * claims), 1e-15)]))
-    top = float(large[0] + 1.5 * claims * severity.limited(large)[0]) if np.isfinite(large[0]) else np.inf
+    top = _first_guess(template.units, level)
     for _ in range(100):
         if not 1e-150 < top < 1e150:
             break
@@ -89,11 +102,21 @@ def _read(lattice: Lattice, levels: Floats, amounts: Floats) -> Readings:
     return Readings(points, lattice.cdf(points), lattice.limited(points), lattice, 0.0)
 
 
-def _has_jumps(lattice: Lattice) -> bool:
+def _has_jumps(units: Sequence[Unit]) -> bool:
     """Whether some totals above 0 have a probability of their own, as a claim at a policy's limit gives."""
-    values, chances = lattice.severity.atoms
-    with_atoms, without = (lattice.frequency.generating(part.sum() - 1) for part in (chances, chances[values <= 0]))
+    atoms = [unit.severity.atoms for unit in units]
+    with_atoms = generating(units, [chances.sum() - 1 for _, chances in atoms])
+    without = generating(units, [chances[values <= 0].sum() - 1 for values, chances in atoms])
     return bool(with_atoms - without > NOISE)
+
+
+def _through_limit(lattice: Lattice) -> Lattice:
+    """With a step, at most twice as long, that divides the limit of the payments, or will when it has been halved."""
+    if np.isinf(lattice.limit):
+        return lattice
+    steps = lattice.limit / lattice.step
+    step = lattice.limit / (np.floor(steps) if steps >= 1 else 2 ** np.floor(np.log2(steps)))
+    return replace(lattice, step=step, first=int(lattice.start / step))
 
 
 def _through_atoms(lattice: Lattice, top: float, spacing: float) -> Lattice:
@@ -107,15 +130,20 @@ def _through_atoms(lattice: Lattice, top: float, spacing: float) -> Lattice:
 
 def _without_empty_start(lattice: Lattice, top: float) -> Lattice:
     """A large portfolio's total lies in a narrow band, and the points are better spent there."""
-    mean, square = (float(lattice.severity.limited(np.array([top]), order)[0]) for order in (1, 2))
+    units = lattice.units
+    means, squares = (
+        np.array([unit.severity.limited(np.array([top]), order)[0] for unit in units]) for order in (1, 2)
+    )
+    counts = np.array([unit.frequency.mean for unit in units])
+    mean = float(means[0] if len(units) == 1 else counts @ means / counts.sum())
     if not 0 < mean < top / 500:
         return lattice
     # Chernoff's bound at 1e-15, with room for what a step of up to one mean claim adds to the spread.
-    square += mean**2 / 4
-    slopes = mean / square * 0.8 ** np.arange(1, 80)
-    chances = lattice.frequency.generating(slopes * (slopes * square / 2 - mean))
+    squares += np.minimum(mean**2 / 4, mean * means)
+    slopes = divide(means, squares, np.inf).min() * 0.8 ** np.arange(1, 80)
+    chances = generating(units, list(slopes * (slopes * squares[:, None] / 2 - means[:, None])))
     start = float(np.where(chances > 1e-300, (-35 - np.log(chances)) / slopes, 0).max())
-    top = max(top, lattice.frequency.mean * mean)
+    top = max(top, counts @ means)
     if not top / 2 < start < top:
         return lattice
     width = 1.5 * (top - start)
@@ -128,12 +156,12 @@ def _without_empty_start(lattice: Lattice, top: float) -> Lattice:
 def _refine(
     template: Lattice, top: float, levels: Floats, amounts: Floats, excess: Callable[[Floats], Floats]
 ) -> Readings:
-    spacing = template.severity.spacing
-    if spacing and template.severity.discrete and 2 * top / spacing + 2 < MOST_POINTS:
+    spacing = common_step(unit.severity.spacing or 0 for unit in template.units)
+    if spacing and all(unit.severity.discrete for unit in template.units) and 2 * top / spacing + 2 < MOST_POINTS:
         return read_on_given_step(replace(template, step=spacing), levels, amounts)
     lattice = replace(template, step=1.5 * (top or 1.0) / _FIRST_POINTS, count=_FIRST_POINTS, smooth=True)
-    jumps = bool(spacing) and _has_jumps(template)
-    lattice = _through_atoms(lattice, top, spacing) if spacing and jumps else _without_empty_start(lattice, top)
+    jumps = bool(spacing) and _has_jumps(template.units)
+    lattice = _through_atoms(lattice, top, spacing) if jumps else _through_limit(_without_empty_start(lattice, top))
     blurred = jumps and not lattice.holds_atoms
     before = _read(lattice, levels, amounts)
     while True:
