@@ -108,10 +108,8 @@ def aggregate(
         mean, sd = grid_mean, grid_sd
         if abs(sd - exact_sd) > 0.01 * exact_sd:
             notes.append(f"Warning: this grid moves the standard deviation from {exact_sd:.6g} to {sd:.6g}.")
-        if layer is not None and np.isfinite(steps := layer[1] / lattice.step) and abs(steps - round(steps)) > 1e-6:
-            notes.append(
-                "Warning: step does not divide limit, so this grid moves the payments at the limit. Change it."
-            )
+        if np.isfinite(steps := lattice.limit / lattice.step) and abs(steps - round(steps)) > 1e-6:
+            notes.append("Warning: step does not divide limit, so the grid moves payments at the limit. Change it.")
     if np.isinf(mean):
         notes.append(f"Warning: the mean, TVaR and stop-loss premiums are infinite: {_why_infinite(laws, units)}.")
     # The tail beyond the grid enters through the mean, and so is never cut off.

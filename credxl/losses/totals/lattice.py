@@ -61,7 +61,8 @@ class Lattice:
         spectrum, moments = 1.0, []
         for unit in self.units:
             survival = self._claim_survival(unit)
-            moments.append((self.step * survival.sum(), self.step**2 * ((2 * np.arange(len(survival)) + 1) @ survival)))
+            square = self.step**2 * float((2 * np.arange(len(survival)) + 1) @ survival)
+            moments.append((self.step * survival.sum(), square))
             on_grid = np.zeros(self.count)
             on_grid[: len(survival)] = survival[: self.count]
             # Without the 1 at the origin, the transform is the offset from 1 that the generating function takes.

@@ -53,6 +53,14 @@ def test_one_claim_has_atoms_at_nothing_and_at_the_limit():
     assert fit.stop_loss == pytest.approx(10 * (np.exp([-0.2, -0.5, -0.9]) - np.exp(-0.9)), rel=2e-5, abs=1e-9)
 
 
+def test_a_retention_of_one_limit_needs_no_fine_grid():
+    """The total is at most one limit if the claims add up to less, or if there is just one."""
+    fit = losses.aggregate("poisson(mean=0.01)", "exponential(mean=10)", 0.5, limit=7, retention=7)
+    counts = np.arange(2, 12)
+    assert 1 - fit.cdf == pytest.approx(stats.poisson(0.01).pmf(counts) @ stats.gamma(counts).sf(0.7), rel=1e-5)
+    assert len(fit.probabilities) < 2**16
+
+
 @pytest.mark.parametrize(("claims", "attachment"), [(5, 10), (2000, 60), (200_000, 10)])
 def test_a_deductible_thins_exponential_claims(claims, attachment):
     paid = losses.aggregate(f"poisson(mean={claims})", "exponential(mean=10)", attachment=attachment)
