@@ -88,6 +88,10 @@ def reserves(
     "--columns", help="For a long table: the headings of any groups, the risk, period, value and weight, with commas."
 )
 @click.option("--amounts/--ratios", default=None, help="Whether the values are losses, to be divided by the weights.")
+@click.option("--current", help="Each risk's current rate: a column of DATA, or a file of labels and rates.")
+@click.option("--next-weight", help="Likewise its weight in the coming period. Otherwise its mean weight.")
+@click.option("--tariff", help="Likewise its manual rate, which the experience then modifies.")
+@click.option("--options", help='The first choices, as for CRED_RENEWAL: "trend=3%; cap=2; max_change=15%".')
 @click.option("--losses", help="A file with a column of individual losses, for a loss model.")
 @DECIMAL
 @ENCODING
@@ -97,20 +101,27 @@ def pricing(
     weights: str | None,
     columns: str | None,
     amounts: bool | None,
+    current: str | None,
+    next_weight: str | None,
+    tariff: str | None,
+    options: str | None,
     losses: str | None,
     decimal: str | None,
     encoding: str | None,
 ) -> None:
-    """Credibility premiums. DATA is a long table with a header, or a grid with a row for each risk."""
+    """A renewal by credibility. DATA is a long table with a header, or a grid with a row for each risk."""
     from credxl.files.reader import Reader, without_margins
     from credxl.losses.estimation.observations import read_column
     from credxl.workbooks.pricing.build import build_pricing
-    from credxl.workbooks.pricing.source import pricing_data
+    from credxl.workbooks.pricing.risk_columns import renewal_data
+    from credxl.workbooks.pricing.settings import read_settings
 
     read = Reader(decimal, encoding).rows
+    by_risk = {"current": current, "next_weight": next_weight, "tariff": tariff}
     found = replace(
-        pricing_data(read(data), read(weights) if weights else None, columns, amounts),
+        renewal_data(read(data), read(weights) if weights else None, columns, amounts, by_risk, read),
         source=f"From {Path(data).name}.",
+        settings=read_settings(options) if options else {},
     )
     if losses:
         block = read_column(without_margins(read(losses)), "losses")

@@ -48,6 +48,11 @@ def example_pricing() -> PricingData:
         groups={"Region": [region for region, _ in cells], "Vehicle": [vehicle for _, vehicle in cells]},
         losses=random.lognormal(7.6, 1.1, 150).round().tolist(),
         source="Simulated loss ratios of an invented motor portfolio.",
+        by_risk={
+            "current": (means[:, 0] * random.uniform(0.85, 1.12, len(cells))).round(2).tolist(),
+            "next_weight": (weights[:, -1] * 1.04).round().tolist(),
+        },
+        settings={"trend": 0.01, "cap": 1.1, "target_change": 0.04, "max_change": 0.1},
     )
 
 

@@ -1,86 +1,86 @@
-"""The pricing workbook: its sheets in order, and the models that the data allow."""
+"""The pricing workbook: its sheets in order, and the checks on its front pages."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-
-import numpy as np
 
 from credxl.hosts.engine.refresh import Report
 from credxl.workbooks.pricing.bonus_malus import add_bonus_malus
 from credxl.workbooks.pricing.bounds import add_bounds
 from credxl.workbooks.pricing.crossed import add_crossed
-from credxl.workbooks.pricing.experience import add_grid, add_groups
+from credxl.workbooks.pricing.experience import add_inputs
+from credxl.workbooks.pricing.explanation import add_explanation, add_lookups
+from credxl.workbooks.pricing.layout import Layout, figure_format
 from credxl.workbooks.pricing.losses import add_losses
-from credxl.workbooks.pricing.premiums import add_premium_chart, add_premiums
+from credxl.workbooks.pricing.plan import Plan, plan_for
+from credxl.workbooks.pricing.premiums import LAST_PRINTED, add_premiums
+from credxl.workbooks.pricing.renewal import add_renewal, renewal_page
+from credxl.workbooks.pricing.settings import add_settings
 from credxl.workbooks.pricing.source import PricingData
 from credxl.workbooks.writing.audit import add_audit, audit_page, keeping_warnings
-from credxl.workbooks.writing.page import SPARE, Page, money_format, money_width
+from credxl.workbooks.writing.page import Page
+from credxl.workbooks.writing.status import CUT_SHORT, NO_ROOM, add_status
 from credxl.workbooks.writing.writer import Writer
+
+_FIRST_ROW_OF_NOTES = 24
 
 
 def build_pricing(data: PricingData, path: Path) -> tuple[bytes, Report]:
-    return keeping_warnings(lambda kept: _build(data, path, kept), data.notes)
+    plan = plan_for(data)
+    return keeping_warnings(lambda kept: _build(data, plan, path, kept), (*plan.warnings, *data.notes))
 
 
-def _build(data: PricingData, path: Path, kept: Sequence[str]) -> tuple[bytes, Report]:
-    writer = Writer("Pricing review")
-    values, weights = (np.nan_to_num(np.array(grid, dtype=float)) for grid in (data.values, data.weights))
-    typical = abs(values.sum() if data.amounts else (values * weights).sum()) / weights.sum()
-    form, width = money_format(typical), money_width(max(np.abs(values).max(), weights.sum()) / 10)
-    labels = min(max(12, *(len(str(risk)) + 2 for risk in data.risks)), 45)
-    rows, columns, levels = len(data.risks) + SPARE, len(data.periods) + SPARE, len(data.groups)
-
-    premiums = Page(
-        writer, "Premiums", "Credibility premiums", data.source, [labels, *[max(width, 13)] * 6, 3, *[10] * 8]
-    )
-    what = "Losses, which are divided by the weights" if data.amounts else "Ratios"
-    experience = Page(
-        writer,
-        "Experience",
-        what,
-        "One row per risk and one column per period. Add new ones in the cream cells.",
-        [*[labels] * (levels + 1), *[width] * columns],
-    )
-    exposure = Page(
-        writer,
-        "Weights",
-        "Weights",
-        "With the same risks and periods as the Experience sheet.",
-        [labels, *[width] * columns],
-    )
-    value_form = money_format(np.abs(values).max()) if data.amounts else form
-    add_grid(experience, "ratios", levels + 1, data, data.values, value_form)
-    add_grid(exposure, "weights", 1, data, data.weights, "#,##0" if (weights % 1 == 0).all() else "#,##0.00")
-    if levels:
-        add_groups(experience, data, rows)
+def _build(data: PricingData, plan: Plan, path: Path, kept: Sequence[str]) -> tuple[bytes, Report]:
+    writer, layout = Writer("Pricing review"), Layout.of(data)
     writer.define("reading", f'"labels=yes; amounts={str(data.amounts).upper()}"')
+    arguments = f"ratios,weights,by_risk,{'factors' if data.groups else ''}"
+    renewal = f"CRED_RENEWAL({arguments},{{}},renewal_options)"
+    calls, results = {"Renewal": renewal.format('"notes"')}, {}
 
-    models = {"Bühlmann-Straub": "CRED_BS(ratios,weights,{},reading)"}
-    if levels:
-        models["Hierarchy"] = "CRED_HIERARCHY(groups,ratios,weights,{},reading)"
-    if len(data.periods) > 2:
-        models["Trend, next period"] = "CRED_REGRESSION(ratios,weights,,,{},reading)"
-    results = {"Bounds": "B9:E9", "Bonus-malus": "B11"}
-    results |= {"Crossed": "A4"} if levels > 1 else {}
-    results |= {"Loss model": "B11:C11"} if data.losses else {}
-    add_premiums(premiums, models, results, rows, form)
-    if levels > 1:
-        models["Crossed factors"] = "CRED_CROSSED(factors,ratios,weights,{},reading)"
-        combinations = int(np.prod([len(set(line)) + 2 for line in data.groups.values()]))
-        add_crossed(writer, models["Crossed factors"], levels, min(combinations, 2000), labels, form)
-    calls = {name: call.format('"notes"') for name, call in models.items()}
-    calls |= add_bounds(writer, labels, form)
-    calls |= add_bonus_malus(writer)
+    front = renewal_page(writer, data.source, layout)
+    premiums = add_premiums(writer, renewal, layout, plan.renewal, data.source)
+    explanation = add_explanation(writer, data, layout)
+    if plan.has_bounds:
+        add_bounds(writer, f'CRED_RENEWAL({arguments},"bounds_by_epsilon",bounds_options)', layout)
+        results["Bounds"] = "A9"
+    add_inputs(writer, data, layout)
+    if plan.crossed:
+        crossed = "CRED_CROSSED(factors,ratios,weights,{},reading)"
+        room = math.prod(len(set(line)) + 2 for line in data.groups.values())
+        forms = layout.rate, figure_format(float(plan.crossed.mse.mean()))
+        add_crossed(writer, crossed, len(data.groups), min(room, 2 * len(plan.crossed.mse)), layout.label_width, *forms)
+        calls["Crossed factors"], results["Crossed"] = crossed.format('"notes"'), "A4"
+    if plan.has_counts:
+        calls |= add_bonus_malus(writer)
+        results["Bonus-malus"] = "B11"
     if data.losses:
         calls |= add_losses(writer, data.losses)
+        results["Loss model"] = "B14:C14"
+
     audit = audit_page(writer)
-    workings = Page(
-        writer,
-        "Workings",
-        "Workings",
-        "Tables behind the chart and the Audit sheet. There is nothing to enter here.",
-        [18] * 9,
-    )
-    add_audit(audit, workings, 8, calls, kept)
-    add_premium_chart(premiums, workings, rows, form)
+    remark = "Tables behind the other sheets. There is nothing to enter here."
+    workings = Page(writer, "Workings", "Workings", remark, [18] * 13)
+    add_settings(front, workings, plan.settings, len(data.groups))
+    add_renewal(front, workings, renewal, layout, has_current="current" in data.by_risk)
+    add_lookups(workings)
+    add_audit(audit, workings, _FIRST_ROW_OF_NOTES, calls, kept)
+    checks = _checks(results)
+    add_status(front, "I", checks)
+    add_status(premiums, LAST_PRINTED, checks)
+    add_status(explanation, "D", [*checks[:3], ("ISNUMBER(chosen_place)", "there is no such risk. Choose one in B5.")])
     return writer.finish(path)
+
+
+def _checks(results: Mapping[str, str]) -> list[tuple[str, str]]:
+    """`results` has the first cells of each other sheet's results, where a failure shows."""
+    within_room = "COUNTA(ratios_surroundings,weights_surroundings,by_risk_surroundings)=COUNTA(ratios,weights,by_risk)"
+    return [
+        (within_room, NO_ROOM),
+        # A failed call has its reason below the error.
+        ("ISNUMBER(selected_total)", 'the renewal failed. "&INDEX(renewal_summary,2,1)&"'),
+        ("COUNT(premiums)>=COUNTA(ratios_risks)", CUT_SHORT),
+        *(
+            (f"ISNUMBER(SUM('{sheet}'!{cells}))", f"the {sheet} sheet failed. The reason is below the error.")
+            for sheet, cells in results.items()
+        ),
+    ]

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+from credxl.workbooks.pricing.experience import print_first_rows
 from credxl.workbooks.writing.charts import add_chart, curve
 from credxl.workbooks.writing.page import GENERAL, SHARE, Page, money_format, money_width
-from credxl.workbooks.writing.writer import DARK, Writer
+from credxl.workbooks.writing.writer import DARK, WARNING_COLOUR, Writer
 
 _LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
-_MOST_FAMILIES, _SPARE_LOSSES = 10, 500
+_MOST_FAMILIES, _SPARE_LOSSES = 14, 500
 
 
 def add_losses(writer: Writer, losses: Sequence[float]) -> dict[str, str]:
@@ -19,9 +20,7 @@ def add_losses(writer: Writer, losses: Sequence[float]) -> dict[str, str]:
     data.define("losses", "A5", (len(losses) + _SPARE_LOSSES, 1))
     data.freeze(rows=4)
     data.colour_tab_as_input()
-    data.print_upright()
-    data.print_at_any_length()
-    data.print_only(f"A1:A{4 + len(losses)}")
+    print_first_rows(data, len(losses), 1)
 
     page = Page(
         writer,
@@ -29,29 +28,26 @@ def add_losses(writer: Writer, losses: Sequence[float]) -> dict[str, str]:
         "Loss model",
         "Enter the claims that you expect in a period, with any below the truncation. "
         "It starts as the number of losses.",
-        [18, width, width, 3, 14, 76, 15, 12, 12, 9],
+        [18, width, width, 3, 20, 76, 15, 12, 12, 9],
     )
-    page.put("A4", [["Expected claims"], ["Family"], ["Truncation"], ["Censoring"], ["Best fit"]], "label")
-    page.put("B4", [[len(losses)], ["sizes"], [None], [None]], "input")
-    page.text("C5", "sizes tries them all", "aside")
-    for row, name in enumerate(("expected_claims", "loss_family", "truncation", "censoring", "best_fit"), start=4):
-        page.define(name, f"B{row}")
-    page.define("levels", "A11", (len(_LEVELS), 1))
-    fit = 'CRED_FIT(losses,loss_family,{},CRED_OPTIONS("truncation",truncation,"censoring",censoring))'
-    total = 'CRED_AGGREGATE(CRED_DIST("poisson","mean",expected_claims),best_fit,levels,{})'
-    page.spill("B8", fit.format('"distribution"'), style="aside")
+    _add_choices(page, len(losses), form)
     down = (len(_LEVELS), 1)
-    page.header("A10", ["Level", "Total claims, VaR", "TVaR"])
-    page.put("A11", [[level] for level in _LEVELS], "input", SHARE)
+    page.define("levels", "A14", down)
+    fit = 'CRED_FIT(losses,loss_family,{},CRED_OPTIONS("truncation",truncation,"censoring",censoring))'
+    layer = 'CRED_OPTIONS("attachment",deductible,"limit",limit_in_force)'
+    total = f'CRED_AGGREGATE(CRED_DIST("poisson","mean",expected_claims),best_fit,levels,{{}},{layer})'
+    page.spill("B11", fit.format('"distribution"'), style="aside")
+    page.header("A13", ["Level", "Total claims, VaR", "TVaR"])
+    page.put("A14", [[level] for level in _LEVELS], "input", SHARE)
     for column, field in (("B", "var"), ("C", "tvar")):
-        page.spill(f"{column}11", total.format(f'"{field}"'), form, down)
+        page.spill(f"{column}14", total.format(f'"{field}"'), form, down)
     looks = [(GENERAL, "origin"), (GENERAL, "small"), *[("#,##0.0", "result")] * 3, ("0.000", "result")]
-    page.format_columns("E11", _MOST_FAMILIES, looks)
-    page.spill("E10", fit.format(""), size=(1, 6), style="header")
-    line = curve("Total claims", page.area("B11", down), page.area("A11", down), DARK)
+    page.format_columns("E14", _MOST_FAMILIES, looks)
+    page.spill("E13", fit.format(""), size=(1, 6), style="header")
+    line = curve("Total claims", page.area("B14", down), page.area("A14", down), DARK)
     add_chart(
         page,
-        "A22",
+        "A29",
         "scatter",
         "Distribution of a period's total claims",
         [line],
@@ -61,3 +57,31 @@ def add_losses(writer: Writer, losses: Sequence[float]) -> dict[str, str]:
         probability="up",
     )
     return {"Loss fit": fit.format('"notes"'), "Total claims": total.format('"notes"')}
+
+
+def _add_choices(page: Page, count: int, form: str) -> None:
+    choices = (
+        ("Expected claims", "expected_claims", count, ""),
+        ("Family", "loss_family", "sizes", "sizes tries them all"),
+        ("Truncation", "truncation", None, "Smaller losses are not in the data"),
+        ("Censoring", "censoring", None, "Larger losses stand in the data at this amount"),
+        ("Deductible", "deductible", None, "On each claim"),
+        ("Policy limit", "policy_limit", None, "The most that is paid on a claim, above the deductible"),
+    )
+    for row, (caption, name, value, hint) in enumerate(choices, start=4):
+        page.text(f"A{row}", caption, "label")
+        page.put(f"B{row}", [[value]], "input", form if value is None else GENERAL)
+        page.text(f"C{row}", hint, "aside")
+        page.define(name, f"B{row}")
+    page.put("A10", [["Limit in force"], ["Best fit"]], "label")
+    page.define("limit_in_force", "B10")
+    page.define("best_fit", "B11")
+    # A law without a mean shows in this as one whose mean is far beyond that of the losses.
+    boundless = "CRED_LEV(MAX(losses)*10^30,best_fit)>2*AVERAGE(losses)"
+    page.spill("B10", f'IF(policy_limit<>"",policy_limit,IF({boundless},MAX(losses),""))', form)
+    remark = (
+        "Warning: the best fit has no mean, or over twice that of the losses. "
+        "Claims are limited to the largest loss until you enter a policy limit."
+    )
+    page.formula("C10", f'IF(AND(policy_limit="",ISNUMBER(limit_in_force)),"{remark}","")', style="aside")
+    page.mark("C10", 'C10<>""', WARNING_COLOUR)

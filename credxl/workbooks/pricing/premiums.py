@@ -1,70 +1,74 @@
-"""The Premiums sheet and its chart."""
+"""The Premiums sheet: every risk's rates and, beyond the printed columns, the steps between them."""
 
-from credxl.workbooks.writing.charts import add_chart, curve
-from credxl.workbooks.writing.page import FACTOR, GENERAL, Page
-from credxl.workbooks.writing.status import CUT_SHORT, FAILED, NO_ROOM, add_status
-from credxl.workbooks.writing.writer import ACCENT, DARK
+from credxl.credibility import Renewal
+from credxl.formulas.credibility.renewal import COLUMNS
+from credxl.workbooks.pricing.layout import CHANGE, Layout, figure_format
+from credxl.workbooks.writing.page import FACTOR, GENERAL, Page, letters
+from credxl.workbooks.writing.writer import Writer
+
+# For each field of CRED_RENEWAL: its heading, and the name of its cells.
+_SHOWN = {
+    "risk": ("Risk", "risks"),
+    "weight": ("Weight", "risk_weights"),
+    "mean": ("Own mean", "own_means"),
+    "z": ("Credibility", "credibilities"),
+    "indicated": ("Indicated rate", "premiums"),
+    "current": ("Current rate", "current_rates"),
+    "selected": ("Selected rate", "selected_rates"),
+    "change": ("Change", "changes"),
+    "next_weight": ("Next weight", "next_weights"),
+    "amount": ("Premium", "premium_amounts"),
+    "lower": ("Indicated, lowest", "lower_bounds"),
+    "upper": ("Indicated, highest", "upper_bounds"),
+    "trended": ("Mean with trend", "trended_means"),
+    "capped": ("Mean with cap", "capped_means"),
+    "complement": ("Rate without experience", "complements"),
+    "blended": ("After credibility", "blended_rates"),
+    "limited": ("Before override", "limited_rates"),
+}
+_LETTERS = {field.name: letters(column) for column, field in enumerate(COLUMNS, start=1)}
+LAST_PRINTED = _LETTERS["upper"]
 
 
-def add_premiums(page: Page, models: dict[str, str], results: dict[str, str], rows: int, form: str) -> None:
-    """`results` has the first cells of each other sheet's results, where a failure shows."""
-    plain = models["Bühlmann-Straub"]
-    add_status(
-        page,
-        "P",
+def summary(field: str) -> str:
+    """A formula for one of the renewal's single figures."""
+    return f'VLOOKUP("{field}",renewal_summary,2,FALSE)'
+
+
+def column_area(field: str, layout: Layout) -> str:
+    return f"Premiums!${_LETTERS[field]}$10:${_LETTERS[field]}${9 + layout.rows}"
+
+
+def add_premiums(writer: Writer, call: str, layout: Layout, trial: Renewal, source: str) -> Page:
+    """`trial` is the renewal as it will first be calculated, which shows how large its figures are."""
+    amounts = {"weight": layout.weight, "next_weight": layout.weight, "amount": layout.amount}
+    forms = {"risk": GENERAL, "z": FACTOR, "change": CHANGE, **amounts}
+    styles = {"risk": "origin", "selected": "strong"}
+    widths = [layout.amount_width if field.name in amounts else max(layout.rate_width, 11) for field in COLUMNS]
+    page = Page(writer, "Premiums", "Rates and premiums by risk", source, [layout.label_width, *widths[1:]])
+    for row, (caption, name, form) in enumerate(
         (
-            ("COUNTA(ratios_surroundings,weights_surroundings)=COUNTA(ratios,weights)", NO_ROOM),
-            ("ISNUMBER(SUM(B10:G10))", FAILED),
-            ("COUNT(premiums)>=COUNTA(ratios_risks)", CUT_SHORT),
-            ("between_variance>0", "the risks differ no more than chance explains, so there are no bounds."),
-            *(
-                (f"ISNUMBER(SUM('{sheet}'!{cells}))", f"the {sheet} sheet failed. The reason is below the error.")
-                for sheet, cells in results.items()
-            ),
-        ),
-    )
-    for row, (caption, field, shown) in enumerate(
-        (
-            ("Collective premium", "collective", form),
-            ("Variance within risks", "within_variance", "0.000E+00"),
-            ("Variance between risks", "between_variance", "0.000E+00"),
+            ("Collective rate", "collective", layout.rate),
+            ("Variance within risks", "within_variance", figure_format(trial.within_variance)),
+            ("Variance between risks", "between_variance", figure_format(trial.between_variance)),
         ),
         start=5,
     ):
         page.text(f"A{row}", caption)
-        page.spill(f"C{row}", plain.format(f'"{field}"'), shown)
-        page.define(field, f"C{row}")
-    page.header("A9", ["Risk", "Weight", "Own mean", "Credibility", *models])
-    for column, field, name, shown in (
-        ("A", "risk", "risks", GENERAL),
-        ("B", "weight", "risk_weights", "#,##0"),
-        ("C", "mean", "own_means", form),
-        ("D", "z", "credibilities", FACTOR),
-    ):
-        page.spill(f"{column}10", plain.format(f'"{field}"'), shown, (rows, 1), "origin" if column == "A" else "result")
-        page.define(name, f"{column}10", (rows, 1))
-    for column, call in zip("EFG", models.values(), strict=False):
-        page.spill(f"{column}10", call.format('"premium"'), form, (rows, 1), "strong" if column == "E" else "result")
-    page.define("premiums", "E10", (rows, 1))
-    if rows > 50:
-        page.print_at_any_length()
-
-
-def add_premium_chart(page: Page, workings: Page, rows: int, form: str) -> None:
-    workings.text("A4", "The line of full credibility", "section")
-    workings.formula("A5", "MIN(own_means)", form)
-    workings.formula("A6", "MAX(own_means)", form)
-    ends = workings.area("A5", (2, 1))
-    marker = {"type": "circle", "size": 6, "fill": {"color": DARK}, "border": {"none": True}}
-    points = curve("Bühlmann-Straub premium", page.area("C10", (rows, 1)), page.area("E10", (rows, 1)), DARK)
-    series = [points | {"line": {"none": True}, "marker": marker}, curve("Full credibility", ends, ends, ACCENT, 1)]
-    add_chart(
-        page,
-        "I5",
-        "scatter",
-        "Own mean against premium",
-        series,
-        across=("Own mean", form),
-        up=("Premium", form),
-        size=(560, 380),
-    )
+        # A variance has twice the digits of a rate.
+        page.merge(f"C{row}:D{row}", "result")
+        page.formula(f"C{row}", summary(name), form)
+        page.define(name, f"C{row}")
+    page.formula("E5", 'IF(COUNT(INDEX(by_risk,0,4))>0,"These three are relative to the tariff.","")', style="aside")
+    page.header("A9", [_SHOWN[field.name][0] for field in COLUMNS])
+    looks = [(forms.get(field.name, layout.rate), styles.get(field.name, "result")) for field in COLUMNS]
+    page.format_columns("A10", layout.rows, looks)
+    page.spill("A10", call.format('"rates"'), style="origin")
+    for field, letter in _LETTERS.items():
+        page.define(_SHOWN[field][1], f"{letter}10", (layout.rows, 1))
+    page.freeze(rows=9, columns=1)
+    page.print_only(f"A1:{LAST_PRINTED}{9 + layout.rows}")
+    page.print_upright()
+    page.print_at_any_length()
+    page.repeat_row(9)
+    return page

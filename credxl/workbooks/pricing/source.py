@@ -1,6 +1,6 @@
 """A user's table as the inputs of the pricing workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -32,6 +32,12 @@ class PricingData:
     losses: Sequence[float] = ()
     notes: Sequence[str] = ()
     source: str = ""
+    # Current rates, next weights or a tariff, in the order of the risks. NaN is a blank.
+    by_risk: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    settings: Mapping[str, object] = field(default_factory=dict)  # options of CRED_RENEWAL
+    # In a long table: the headings whose labels make up a risk's, and that of the period.
+    risk_headings: Sequence[object] = ()
+    period_heading: object = None
 
 
 def pricing_data(cells: Table, weights: Table | None, columns: str | None, amounts: bool | None) -> PricingData:
@@ -91,6 +97,8 @@ def _from_long_table(table: LongTable, used: list[HeadedColumn], amounts: bool |
         groups=dict(zip(names, lines if crossed else lines[:-1], strict=False)),
         amounts=bool(amounts),
         notes=(roles, *grids.notes[1:]),
+        risk_headings=[column.heading for column in (labels if crossed else labels[-1:])],
+        period_heading=period.heading,
     )
 
 

@@ -48,12 +48,12 @@ def add_audit(audit: Page, workings: Page, row: int, calls: Mapping[str, str], k
     models, starts = workings.area(f"B{row + 1}", (1, count)), workings.area(f"B{row + 2}", (1, count + 1))
     notes = workings.area(f"B{row + 3}", (_MOST_NOTES, count))
     # A line belongs to the last model with fewer notes before it than the line's number.
-    model = f"MATCH({{place}}-1,{starts},1)"
+    model = f"SUMPRODUCT(1*({starts}<{{place}}))"
     notes_before, past_the_end = f"INDEX({starts},1,{model})", f"{model}>{count}"
     name_on_first_line = f'IF({notes_before}={{place}}-1,INDEX({models},1,{model}),"")'
     audit.put("A4", [["Model", "Note"]], "left_header")
     _add_kept_warnings(audit, kept)
-    top, lines = 5 + len(kept), _LINES_PER_MODEL * count
+    top, lines = 5 + len(kept), max(_LINES_PER_MODEL * count, _MOST_NOTES)
     audit.fill(f"A{top}", lines, f'IF({past_the_end},"",{name_on_first_line})', style="strong")
     audit.fill(f"B{top}", lines, f'IF({past_the_end},"",INDEX({notes},{{place}}-{notes_before},{model}))')
     audit.mark(f"B5:B{top + lines - 1}", 'LEFT(B5,7)="Warning"', WARNING_COLOUR)

@@ -162,3 +162,11 @@ class Page:
 
     def print_only(self, cells: str) -> None:
         self.sheet.print_area(cells)
+
+    def choices_from(self, cells: str, name: str) -> None:
+        """A list to choose from, which is a named range."""
+        self.sheet.data_validation(cells, {"validate": "list", "source": f"={name}"})
+
+    def repeat_row(self, row: int) -> None:
+        """On every printed page."""
+        self.sheet.repeat_rows(row - 1)

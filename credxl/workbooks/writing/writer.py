@@ -32,6 +32,7 @@ _STYLES: dict[str, dict[str, object]] = {
     "fitted": {"align": "right"},
     "band": {"bold": True, "font_color": DARK, "bg_color": PALE},
     "verdict": {"bold": True, "font_size": 24, "align": "center"},
+    "ruled": {"bold": True, "top": 1, "bottom": 1},
 }
 
 

@@ -1,0 +1,124 @@
+"""The Renewal sheet: the portfolio's total against its target, and which model predicted best."""
+
+from credxl.credibility.renewal.candidates import MODELS
+from credxl.formulas.credibility.renewal import RENEWAL
+from credxl.workbooks.pricing.layout import CHANGE, Layout
+from credxl.workbooks.pricing.premiums import column_area, summary
+from credxl.workbooks.pricing.settings import LAST_ROW
+from credxl.workbooks.writing.charts import add_chart, curve, filled
+from credxl.workbooks.writing.page import GENERAL, Page
+from credxl.workbooks.writing.writer import ACCENT, DARK, MIDDLE, Writer
+
+_SCALARS = [field.name for field in RENEWAL.fields if field.shape == "scalar"]
+_CHANGES = [step / 20 for step in range(-6, 7)]
+_COMPARISON_ROW = 16
+_CHART_ROW = max(LAST_ROW, _COMPARISON_ROW + len(MODELS)) + 2
+
+
+def renewal_page(writer: Writer, source: str, layout: Layout) -> Page:
+    width = max(layout.amount_width, 13)
+    return Page(writer, "Renewal", "Renewal", source, [26, 17, 26, 2, 24, width, max(layout.rate_width, 12), 12, 22])
+
+
+def add_renewal(page: Page, workings: Page, call: str, layout: Layout, has_current: bool) -> None:
+    """`call` has a place for what to show."""
+    workings.text("D4", "Its summary", "section")
+    workings.spill("D5", call.format('"summary"'), size=(len(_SCALARS), 2))
+    workings.define("renewal_summary", "D5", (len(_SCALARS), 2))
+    _add_totals(page, layout)
+    page.text(f"E{_COMPARISON_ROW - 1}", "Which model predicted the last period best", "section")
+    page.put(f"E{_COMPARISON_ROW}", [["Fitted without it"]], "left_header")
+    page.put(f"F{_COMPARISON_ROW}", [["Typical miss", "Too high by", None, None]], "header")
+    looks = [(GENERAL, "result"), (layout.rate, "result"), (layout.rate, "result"), (GENERAL, "aside")]
+    first, last = _COMPARISON_ROW + 1, _COMPARISON_ROW + len(MODELS)
+    page.spill(f"E{first}", call.format('"comparison"'))
+    page.format_columns(f"F{first}", len(MODELS), looks[1:])
+    page.define("comparison", f"E{first}", (len(MODELS), len(looks)))
+    page.mark(f"E{first}:H{last}", f'$H{first}="Best"', DARK, "#E6ECF3")
+    _add_premium_chart(page, workings, layout)
+    if has_current:
+        _add_change_chart(page, workings)
+    page.colour_tab_as_input()
+
+
+def _add_totals(page: Page, layout: Layout) -> None:
+    page.text("E5", "The portfolio in the coming period", "section")
+    page.put("E6", [[None]], "left_header")
+    page.put("F6", [["Premium", "Mean rate", "Change"]], "header")
+    for row, (caption, name) in enumerate(
+        (("Current rates", "current"), ("Indicated", "indicated"), ("Target", "target"), ("Selected", "selected")), 7
+    ):
+        style = "strong" if name == "selected" else "result"
+        page.text(f"E{row}", caption, style)
+        page.formula(f"F{row}", summary(f"{name}_total"), layout.amount, style)
+        page.define(f"{name}_total", f"F{row}")
+        weight = "SUM(next_weights)" if name != "current" else 'SUMPRODUCT(next_weights,1*(current_rates<>""))'
+        page.formula(f"G{row}", f'IF(OR(F{row}="",SUM(next_weights)=0),"",F{row}/{weight})', layout.rate, style)
+        if name in ("indicated", "selected"):
+            page.formula(f"H{row}", _rounded(summary(f"{name}_change")), CHANGE, style)
+    page.formula("H9", 'IF(chosen_target_change="","",chosen_target_change)', CHANGE)
+    page.formula(
+        "I7",
+        'IF(COUNT(current_rates)=0,"None on By risk",IF(COUNT(current_rates)<COUNT(premiums),"Without new risks",""))',
+        style="small",
+    )
+    page.formula("I9", 'IF(COUNT(chosen_target_change,chosen_balance)=0,"None set: the indicated","")', style="small")
+    page.text("E11", "Selected less target", "ruled")
+    gap = "selected_total-target_total"
+    signed = f"+{layout.amount};-{layout.amount};{layout.amount}"
+    page.formula("F11", f"IF(ABS({gap})<=ABS(target_total)/10^9,0,{gap})", signed, "total")
+    page.put("G11", [[None]], "total")
+    page.formula("H11", 'IF(target_total=0,"",F11/target_total)', CHANGE, "total")
+    held = f'"Held at the limit on change: "&{summary("at_lower_limit")}&" falling, "&{summary("at_upper_limit")}'
+    page.formula(
+        "E12", f'COUNT(premiums)&" risks. "&{held}&" rising. Overridden: "&{summary("overrides")}&"."', style="remark"
+    )
+    page.text("E13", "Each risk's rate is on the Premiums sheet, and its reasons on Explanation.", "remark")
+
+
+def _rounded(change: str) -> str:
+    """Or a change of 0 would show a sign."""
+    return f'IF({change}="","",ROUND({change},9))'
+
+
+def _add_premium_chart(page: Page, workings: Page, layout: Layout) -> None:
+    workings.text("G4", "Full credibility", "section")
+    workings.formula("G5", "MIN(premiums)", layout.rate)
+    workings.formula("G6", "MAX(premiums)", layout.rate)
+    ends = workings.area("G5", (2, 1))
+    # The means go up, since one blank among the values across would make Excel number the points instead.
+    rates, means = (column_area(field, layout) for field in ("indicated", "trended"))
+    size = 6 if layout.rows < 200 else 3
+    marker = {"type": "circle", "size": size, "fill": {"color": DARK}, "border": {"none": True}}
+    points = curve("A risk", rates, means, DARK) | {"line": {"none": True}, "marker": marker}
+    add_chart(
+        page,
+        f"A{_CHART_ROW}",
+        "scatter",
+        "What credibility does",
+        [points, curve("Full credibility", ends, ends, ACCENT, 1)],
+        across=("Indicated rate", layout.rate),
+        up=("Own mean, with trend", layout.rate),
+        size=(505, 380),
+    )
+
+
+def _add_change_chart(page: Page, workings: Page) -> None:
+    workings.text("H4", "Risks by change", "section")
+    labels = [f"{change:+.0%}" if change else "0%" for change in _CHANGES]
+    workings.put("H5", [[label] for label in (f"≤{labels[0]}", *labels[1:-1], f"≥{labels[-1]}")])
+    up_to = [f'SUMPRODUCT((changes<>"")*(changes<{change + 0.025:.3f}))' for change in _CHANGES[:-1]]
+    for row, count in enumerate([*up_to, "COUNT(changes)"], start=5):
+        workings.formula(f"J{row}", count)
+        workings.formula(f"I{row}", f"J{row}-J{row - 1}" if row > 5 else "J5")
+    down = (len(_CHANGES), 1)
+    add_chart(
+        page,
+        f"E{_CHART_ROW}",
+        "column",
+        "Selected changes, to the nearest 5%",
+        [filled("Risks", workings.area("H5", down), workings.area("I5", down), MIDDLE)],
+        across=("", GENERAL),
+        up=("", GENERAL),
+        size=(590, 380),
+    )
