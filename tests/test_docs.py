@@ -108,6 +108,7 @@ def test_command_examples(lines, tmp_path, monkeypatch):
         for year, ratio in enumerate(row)
     ]
     pd.DataFrame(experience, columns=["State", "Year", "Ratio", "Weight"]).to_csv("experience.csv", index=False)
+    Path("rates.csv").write_text("State,Rate\nState 1,2000\nState 2,1800\nState 3,1800\nState 4,1300\nState 5,1600\n")
     for line in lines:
         result = CliRunner().invoke(main, shlex.split(line)[1:], catch_exceptions=False)
         assert result.exit_code == 0, f"{line}\n{result.output}"

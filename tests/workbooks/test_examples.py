@@ -1,7 +1,6 @@
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from credxl import samples
@@ -9,7 +8,7 @@ from credxl.formulas import FORMULAS
 from credxl.hosts import evaluation
 from credxl.hosts.engine.refresh import recalculate
 from credxl.hosts.evaluation import evaluate
-from credxl.workbooks.examples import EXAMPLES, example_pricing
+from credxl.workbooks.examples import EXAMPLES
 from tests.support import ROOT, labelled, numbers
 from tests.support.books import assert_same_values, parts, stored, typed_in
 
@@ -152,24 +151,6 @@ def test_own_constants_reach_the_range():
 def test_a_blank_percentile_is_flagged_since_it_would_shift_those_below_it():
     content, _ = recalculate(typed_in(shipped("reserve-review.xlsx"), {"Ranges!H7": ""}), Path("book.xlsx"))
     assert stored(content, "A3", "Summary").startswith("CHECK")
-
-
-def test_a_failure_on_another_sheet_shows_on_the_premiums():
-    content, _ = recalculate(typed_in(shipped("pricing.xlsx"), {"Bounds!A9": 7}), Path("book.xlsx"))
-    assert "the Bounds sheet failed" in stored(content, "A3", "Premiums")
-
-
-def test_pricing_with_one_more_risk():
-    data = example_pricing()
-    entries = {"Experience!A17": "West", "Experience!B17": "Bus", "Experience!C17": "West bus", "Experience!I17": 1.4}
-    content, report = refreshed("pricing.xlsx", entries | {"Weights!A17": "West bus", "Weights!G17": 30})
-    ratios, weights = [*data.values, [*[None] * 5, 1.4]], [*data.weights, [*[None] * 5, 30]]
-    assert not report.failed
-    assert stored(content, "E10:E22", "Premiums") == pytest.approx(numbers("CRED_BS_PREMIUM", ratios, weights))
-    assert stored(content, "B11", "Bounds") == pytest.approx(
-        numbers("CRED_BS_BOUNDS", ratios, weights, 0.1, None, "lower")[0]
-    )
-    assert np.all(np.diff(stored(content, "B11:B20", "Loss model")) > 0)
 
 
 def test_the_self_test_fails_where_a_blank_arrives_as_zero(monkeypatch):

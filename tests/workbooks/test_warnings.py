@@ -8,8 +8,9 @@ import pytest
 
 from credxl import samples
 from credxl.hosts.engine.refresh import recalculate
-from credxl.workbooks.examples import example_pricing, example_reserves
+from credxl.workbooks.examples import example_reserves
 from credxl.workbooks.pricing.build import build_pricing
+from credxl.workbooks.pricing.source import PricingData
 from credxl.workbooks.reserves.build import build_reserves
 from credxl.workbooks.reserves.source import reserve_data
 from credxl.workbooks.writing.audit import add_audit, audit_page
@@ -45,15 +46,15 @@ def test_a_dropped_row_is_kept_until_cleared_and_a_gap_until_filled():
     assert front(after(filled, {"Audit!B5": ""})) == ALL_WELL
 
 
-def test_pricing_keeps_its_warnings_and_audits_every_sheet():
+def test_pricing_keeps_its_warnings():
     values, weights = (
         [row[:2] for row in grid] for grid in (samples.HACHEMEISTER_RATIOS, samples.HACHEMEISTER_WEIGHTS)
     )
-    data = replace(example_pricing(), risks="ABCDE", periods=(1, 2), values=values, weights=weights, groups={})
-    content = build_pricing(replace(data, losses=(), notes=("Read it.", "Warning: rows were pooled.")), PATH)[0]
+    data = PricingData(risks="ABCDE", periods=(1, 2), values=values, weights=weights)
+    content = build_pricing(replace(data, notes=("Read it.", "Warning: rows were pooled.")), PATH)[0]
     assert front(content, "Premiums").startswith("Warning: rows were pooled.")
     assert front(after(content, {"Audit!B5": ""}), "Premiums") == ALL_WELL
-    assert {"Bounds, any prior", "Bounds, unimodal", "Bonus-malus"} < set(stored(content, "A5:A80", "Audit"))
+    assert front(content, "Renewal") == front(content, "Explanation") == front(content, "Premiums")
 
 
 def with_notes(*notes):

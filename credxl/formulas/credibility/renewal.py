@@ -81,11 +81,11 @@ def _comparison(fit: _Bounded) -> Rows:
     try:
         found = fit.renewal.compare_models()
     except InputError as error:
-        return [[None, None, None, str(error).partition(": ")[2].capitalize()]]
+        return [[f"Not compared: {str(error).partition(': ')[2].partition('. ')[0]}."]]
     rows = []
     for at, name in enumerate(found.estimator):
         if found.message[at]:
-            verdict = "Cannot be fitted to the earlier periods"
+            verdict = "Cannot be fitted"
         elif name == found.best:
             verdict = "Best"
         else:

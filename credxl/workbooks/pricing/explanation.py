@@ -1,6 +1,6 @@
 """The Explanation sheet: one risk's rate, step by step, on a page for an underwriter.
 
-It has only ordinary formulas, so that a reader without the add-in can choose any risk.
+It has only ordinary formulas, so that choosing another risk fits no model again.
 """
 
 from credxl.workbooks.pricing.layout import CHANGE, Layout
@@ -142,11 +142,11 @@ def _add_history(page: Page, rows: int, filled_rows: int, layout: Layout, amount
     down = (min(rows, filled_rows + 2), 1)
     add_chart(
         page,
-        f"A{top + rows + 2}",
+        f"D{top}",
         "column",
         "Its ratio in each period",
         [filled("Ratio", page.area(f"A{top + 1}", down), page.area(f"C{top + 1}", down), MIDDLE)],
         across=("", layout.period),
         up=("", layout.rate),
-        size=(780, 230),
+        size=(370, 260),
     )

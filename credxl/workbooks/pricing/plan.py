@@ -10,6 +10,7 @@ from credxl.credibility import Crossed, Renewal, buhlmann_straub, crossed, renew
 from credxl.credibility.experience.grids import Experience
 from credxl.errors import InputError
 from credxl.inputs.listing_columns import combine, read_columns
+from credxl.inputs.settings import check_number
 from credxl.workbooks.pricing.source import PricingData
 
 _MOST_COMBINATIONS = 2000
@@ -48,8 +49,9 @@ def plan_for(data: PricingData) -> Plan:
             settings["model"], warnings = "own_mean", (_ONE_RISK,)
         elif periods.max() < 2:
             settings["model"], warnings = "collective", (_ONE_PERIOD,)
-    options = {name: value for name, value in settings.items() if name != "epsilon"}
-    renewal = renew(experience, **(options | dict(data.by_risk)))
+    options: dict[str, Any] = {**settings, **data.by_risk}
+    check_number("epsilon", options.pop("epsilon", 0), least=0, most=0.99)
+    renewal = renew(experience, **options)
     return Plan(settings, renewal, _crossed(experience), _has_counts(experience), warnings)
 
 

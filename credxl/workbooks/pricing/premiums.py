@@ -26,6 +26,7 @@ _SHOWN = {
     "blended": ("After credibility", "blended_rates"),
     "limited": ("Before override", "limited_rates"),
 }
+_MOST_ROWS_ON_ITS_SIDE = 30
 _LETTERS = {field.name: letters(column) for column, field in enumerate(COLUMNS, start=1)}
 LAST_PRINTED = _LETTERS["upper"]
 
@@ -68,7 +69,8 @@ def add_premiums(writer: Writer, call: str, layout: Layout, trial: Renewal, sour
         page.define(_SHOWN[field][1], f"{letter}10", (layout.rows, 1))
     page.freeze(rows=9, columns=1)
     page.print_only(f"A1:{LAST_PRINTED}{9 + layout.rows}")
-    page.print_upright()
+    if layout.rows > _MOST_ROWS_ON_ITS_SIDE:
+        page.print_upright()
     page.print_at_any_length()
     page.repeat_row(9)
     return page

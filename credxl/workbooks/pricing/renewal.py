@@ -7,10 +7,11 @@ from credxl.workbooks.pricing.premiums import column_area, summary
 from credxl.workbooks.pricing.settings import LAST_ROW
 from credxl.workbooks.writing.charts import add_chart, curve, filled
 from credxl.workbooks.writing.page import GENERAL, Page
-from credxl.workbooks.writing.writer import ACCENT, DARK, MIDDLE, Writer
+from credxl.workbooks.writing.writer import ACCENT, DARK, MIDDLE, PALE, Writer
 
 _SCALARS = [field.name for field in RENEWAL.fields if field.shape == "scalar"]
 _CHANGES = [step / 20 for step in range(-6, 7)]
+_NO_TARGET = "COUNT(chosen_target_change,chosen_balance)=0"
 _COMPARISON_ROW = 16
 _CHART_ROW = max(LAST_ROW, _COMPARISON_ROW + len(MODELS)) + 2
 
@@ -31,10 +32,9 @@ def add_renewal(page: Page, workings: Page, call: str, layout: Layout, has_curre
     page.put(f"F{_COMPARISON_ROW}", [["Typical miss", "Too high by", None, None]], "header")
     looks = [(GENERAL, "result"), (layout.rate, "result"), (layout.rate, "result"), (GENERAL, "aside")]
     first, last = _COMPARISON_ROW + 1, _COMPARISON_ROW + len(MODELS)
+    page.format_columns(f"E{first}", len(MODELS), looks)
     page.spill(f"E{first}", call.format('"comparison"'))
-    page.format_columns(f"F{first}", len(MODELS), looks[1:])
-    page.define("comparison", f"E{first}", (len(MODELS), len(looks)))
-    page.mark(f"E{first}:H{last}", f'$H{first}="Best"', DARK, "#E6ECF3")
+    page.mark(f"E{first}:I{last}", f'$H{first}="Best"', DARK, PALE)
     _add_premium_chart(page, workings, layout)
     if has_current:
         _add_change_chart(page, workings)
@@ -62,7 +62,7 @@ def _add_totals(page: Page, layout: Layout) -> None:
         'IF(COUNT(current_rates)=0,"None on By risk",IF(COUNT(current_rates)<COUNT(premiums),"Without new risks",""))',
         style="small",
     )
-    page.formula("I9", 'IF(COUNT(chosen_target_change,chosen_balance)=0,"None set: the indicated","")', style="small")
+    page.formula("I9", f'IF({_NO_TARGET},"None set: the indicated","")', style="small")
     page.text("E11", "Selected less target", "ruled")
     gap = "selected_total-target_total"
     signed = f"+{layout.amount};-{layout.amount};{layout.amount}"
@@ -73,7 +73,8 @@ def _add_totals(page: Page, layout: Layout) -> None:
     page.formula(
         "E12", f'COUNT(premiums)&" risks. "&{held}&" rising. Overridden: "&{summary("overrides")}&"."', style="remark"
     )
-    page.text("E13", "Each risk's rate is on the Premiums sheet, and its reasons on Explanation.", "remark")
+    moved = f'"To meet the target, the indicated rates move by about "&TEXT({summary("balance_factor")}-1,"0%")'
+    page.formula("E13", f'IF({_NO_TARGET},"",{moved}&" before the limits.")', style="remark")
 
 
 def _rounded(change: str) -> str:

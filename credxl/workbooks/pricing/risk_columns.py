@@ -23,6 +23,7 @@ _HEADINGS = {
     "next_weight": re.compile(r"(next|renewal|projected|planned)( year| period)?( s)? (weight|exposure)s?"),
     "tariff": re.compile(r"(manual|tariff|book) rates?"),
 }
+_TWO_COLUMNS = "Give the risks' labels and one column of numbers, or choose them by heading: rates.csv#Risk+Rate."
 _NOUNS = {"current": "current rate", "next_weight": "next weight", "tariff": "tariff"}
 
 
@@ -126,22 +127,32 @@ def _from_file(rows: Table, name: str, data: PricingData) -> _Values:
     if top < 0 and is_word(rows[0][-1]):  # `_ Rate / A 1.2`
         top = 0
     table = LongTable.of(rows, top)
-    by_heading = {label_key(column.heading): column for column in table.columns if column.heading is not None}
-    labels = [by_heading[key] for key in map(label_key, data.risk_headings) if key in by_heading]
-    if not labels or len(labels) < len(data.risk_headings):
-        labels = list(table.columns[: max(len(data.risk_headings), 1)])
-    others = [column for column in table.besides(labels) if column.numeric]
+    labels = _label_columns(table, name, data.risk_headings)
+    others = [column for column in table.besides(labels) if column.numeric and (top < 0 or column.heading is not None)]
     values = [column for column in others if _HEADINGS[name].fullmatch(heading_words(column.heading))] or others
     if len(values) != 1:
         problem = f"the {_NOUNS[name]} may be {list_words(values)}" if values else "the file has no column of numbers"
-        raise InputError(
-            f"{_flag(name)}: {problem} beside the risks' labels. Give a file with those two, "
-            "or choose them by their headings, as in rates.csv#Risk+Rate."
-        )
+        raise InputError(f"{_flag(name)}: {problem}. {_TWO_COLUMNS}")
     meant = [other for other, words in _HEADINGS.items() if words.fullmatch(heading_words(values[0].heading))]
     if meant and name not in meant and "next_weight" in (name, *meant):
         raise InputError(f"{_flag(name)}: the file's numbers are headed {values[0]}. Give the {_NOUNS[name]}.")
     return _collect(table, labels, values[0], name)
+
+
+def _label_columns(table: LongTable, name: str, headings: Sequence[object]) -> list[HeadedColumn]:
+    """Those headed as in the data. Otherwise the first, unless another could hold the labels just as well."""
+    by_heading = {label_key(column.heading): column for column in table.columns}
+    if headings and all(label_key(heading) in by_heading for heading in headings):
+        return [by_heading[label_key(heading)] for heading in headings]
+    unknown = [
+        column
+        for column in table.columns
+        if not any(words.fullmatch(heading_words(column.heading)) for words in _HEADINGS.values())
+    ]
+    labels = unknown[:-1] if len(unknown) == len(table.columns) else unknown
+    if len(labels) not in (1, len(headings)) or not labels:
+        raise InputError(f"{_flag(name)}: it is open which column holds the risks' labels. {_TWO_COLUMNS}")
+    return labels
 
 
 def _collect(

@@ -45,7 +45,8 @@ def add_audit(audit: Page, workings: Page, row: int, calls: Mapping[str, str], k
         workings.formula(
             f"{letters(column + 1)}{row + 2}", f"{here}{row + 2}+COUNTA({here}{row + 3}:{here}{row + 2 + _MOST_NOTES})"
         )
-    models, starts = workings.area(f"B{row + 1}", (1, count)), workings.area(f"B{row + 2}", (1, count + 1))
+    # One cell wider than the models, since the second engine cannot index a range of one cell.
+    models, starts = (workings.area(f"B{row + below}", (1, count + 1)) for below in (1, 2))
     notes = workings.area(f"B{row + 3}", (_MOST_NOTES, count))
     # A line belongs to the last model with fewer notes before it than the line's number.
     model = f"SUMPRODUCT(1*({starts}<{{place}}))"

@@ -80,9 +80,9 @@ def test_the_comparison_holds_out_the_last_period():
     rows = call("CRED_RENEWAL", [[1, 3, 2.25], [5, 7, 5.75]], None, None, None, "comparison", "labels=no")
     assert [row[0] for row in rows] == ["Bühlmann-Straub", "Regression", "Own mean", "Collective"]
     assert [row[1] for row in rows] == pytest.approx([0, None, 0.25, 1.75])
-    assert [row[3] for row in rows] == ["Best", "Cannot be fitted to the earlier periods", "Worse", "Worse"]
-    [[*_, reason]] = call("CRED_RENEWAL", [[1], [5]], None, None, None, "comparison", "k=1")
-    assert reason.startswith("There is only one period")
+    assert [row[3] for row in rows] == ["Best", "Cannot be fitted", "Worse", "Worse"]
+    [[reason]] = call("CRED_RENEWAL", [[1], [5]], None, None, None, "comparison", "k=1")
+    assert reason.startswith("Not compared: there is only one period")
 
 
 def test_the_comparison_takes_the_trend_and_the_tariff():
