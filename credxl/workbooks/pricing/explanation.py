@@ -98,7 +98,7 @@ def _add_steps(page: Page, layout: Layout) -> None:
         page.formula(f"C{row}", f"C{row - 1}+B{row}", layout.rate)
         page.formula(f"D{row}", _reason(row, moved, unmoved), style="aside")
     _add_subtotal(page, 10 + len(steps), "Selected rate", layout)
-    page.define("explained_rate", f"C{10 + len(steps)}")
+    page.text(f"D{11 + len(steps)}", "The steps add up before they are rounded.", "small")
 
 
 def _add_subtotal(page: Page, row: int, caption: str, layout: Layout) -> None:

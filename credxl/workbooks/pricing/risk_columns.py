@@ -9,7 +9,7 @@ import numpy as np
 from credxl.errors import InputError
 from credxl.files.columns import choose_columns, find_headings, fullest_row
 from credxl.files.reader import Table, is_file, split_source
-from credxl.inputs.conversion import read_downwards
+from credxl.inputs.conversion import read_block
 from credxl.inputs.entries import as_text, quote
 from credxl.inputs.labels import heading_words, is_total, label_key
 from credxl.inputs.long_table import MOST_ROWS_TO_HEADER, HeadedColumn, LongTable, find_header, is_word
@@ -91,7 +91,8 @@ def _place_of(cells: Table, heading: str) -> tuple[int, int]:
 def _known_columns(cells: Table, named: set[str]) -> dict[str, tuple[int, int]]:
     found: dict[str, tuple[int, int]] = {}
     for top, row in enumerate(cells[:MOST_ROWS_TO_HEADER]):
-        for place, cell in enumerate(row[1:], start=1):
+        # One cell alone is a title.
+        for place, cell in enumerate(row if sum(cell is not None for cell in row) > 1 else ()):
             if not isinstance(cell, str) or label_key(cell) in named:
                 continue
             for name in (name for name, words in _HEADINGS.items() if words.fullmatch(heading_words(cell))):
@@ -108,8 +109,8 @@ def _from_data(cells: Table, top: int, place: int, name: str, data: PricingData)
     [values] = table.at([place])
     by_heading = {label_key(column.heading): column for column in table.columns}
     if data.period_heading is None:
-        first = table.columns[0]
-        if first is values or set(map(label_key, data.risks)).isdisjoint(map(label_key, first.cells)):
+        first = table.besides([values])[0]
+        if set(map(label_key, data.risks)).isdisjoint(map(label_key, first.cells)):
             raise InputError(
                 f"{_flag(name)}: is matched by label, and the risks have none. Add a first column of labels."
             )
@@ -163,7 +164,9 @@ def _collect(
     times: Sequence[int] | None = None,
 ) -> _Values:
     """One number for each label. With `times`, a label's numbers may differ, and the latest is taken."""
-    block = read_downwards(table.from_top(values), _flag(name)).rows(slice(table.top + 1, None))
+    # In its own place, so that a message counts columns as the user does.
+    rows = [[*[None] * values.place, cell] for cell in table.from_top(values)]
+    block = read_block(rows, _flag(name)).columns([values.place]).rows(slice(table.top + 1, None))
     names = [" ".join(map(as_text, parts)) for parts in zip(*(column.cells for column in labels), strict=True)]
     block = replace(block, row_labels=tuple(names), nouns=("risk", "column"))
     block.refuse(block.filled & ~block.numeric)

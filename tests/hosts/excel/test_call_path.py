@@ -194,7 +194,8 @@ def test_import_functions_of_xlwings(com_server):
     xlwings.udfs.generate_vba_wrapper("credxl.udfs", module, code, SimpleNamespace(Name="book.xlsm"))
     assert code.getvalue().count("End Function") == len(FORMULAS)
     assert "CommandBars" not in code.getvalue(), "its test for the wizard can be true in an ordinary calculation"
-    assert "Function CRED_BS(ratios, Optional weights, Optional show, Optional options)" in code.getvalue()
+    declared = "Function CRED_BS(ratios, Optional weights, Optional show, Optional options, Optional by_risk)"
+    assert declared in code.getvalue()
     assert "Function CRED_OPTIONS(ParamArray pairs())" in code.getvalue()
     assert module.CRED_BS.__xlfunc__["argmap"]["weights"]["doc"] == FORMULAS["CRED_BS"].arguments[1].help
 

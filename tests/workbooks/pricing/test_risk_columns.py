@@ -53,6 +53,7 @@ def test_a_file(rates):
     [
         (WITH_RATES.format("Current rate", 2), None),
         (WITH_RATES.format("Price", 1.5), "price"),
+        ("Current rate,Risk,2024,2025\n2,B,1,3\n5,A,5,7\n", None),
         ("Risk,2024,2025,Current rate\nB,1,3,2\nA,5,7,5\n", None),
     ],
 )
@@ -81,7 +82,7 @@ def test_labels_that_only_one_side_has_are_warned_of():
         ("Risk,Rate\n1,2\n2,5\n", "none of the risks"),
         ("Risk,Rate\nA,5\n", "nothing for B"),
         ("Risk,Rate\nA,5\nB,2\nA,6\n", r'row 4.*risk "A".*another tariff'),
-        ("Risk,Rate\nA,5\nB,2\nC,tbc\n", r"row 4.*a number is needed"),
+        ("Risk,Rate\nA,5\nB,2\nC,tbc\n", r"row 4, column 2.*a number is needed"),
         ("Risk,Old,New\nA,5,6\nB,2,3\n", "may be Old or New"),
         ("Risk,Next exposure\nA,5\nB,2\n", "headed Next exposure"),
     ],
