@@ -43,7 +43,11 @@ def _way_to_read(flags: dict[str, Any]) -> tuple["Reading", str | None, dict[str
     from credxl.workbooks.reserves.data import Reading
 
     reading = Reading(**{name: flags[name] or "" for name in ("options", "columns", "decimal", "encoding")})
-    return reading, flags["valuation"], {name: flags[name] for name in ("premiums", "incurred", "counts") if flags[name]}
+    return (
+        reading,
+        flags["valuation"],
+        {name: flags[name] for name in ("premiums", "incurred", "counts") if flags[name]},
+    )
 
 
 def _write(review: "Review", output: Path, units: str | None) -> None:

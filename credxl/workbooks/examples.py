@@ -35,6 +35,11 @@ def example_pricing() -> PricingData:
         groups={"Region": [region for region, _ in cells], "Vehicle": [vehicle for _, vehicle in cells]},
         losses=random.lognormal(7.6, 1.1, 150).round().tolist(),
         source="Simulated loss ratios of an invented motor portfolio.",
+        by_risk={
+            "current": (means[:, 0] * random.uniform(0.85, 1.12, len(cells))).round(2).tolist(),
+            "next_weight": (weights[:, -1] * 1.04).round().tolist(),
+        },
+        settings={"trend": 0.01, "cap": 1.1, "target_change": 0.04, "max_change": 0.1},
     )
 
 
@@ -46,9 +51,11 @@ EXAMPLES: dict[str, Callable[[Path], bytes]] = {
 }
 
 
-
 def claims_file(valued: int) -> bytes:
-    rows = (",".join(f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in row) for row in example_listing(valued))
+    rows = (
+        ",".join(f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in row)
+        for row in example_listing(valued)
+    )
     return "".join(f"{row}\n" for row in rows).encode()
 
 

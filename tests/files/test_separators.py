@@ -1,10 +1,10 @@
 """Faulty separators are named as the cause, and the mended file gives the right reserve."""
 
 import pytest
+from credxl.workbooks.reserves.source import reserve_data
 
 from credxl.errors import FileError
 from credxl.files.reader import Reader
-from credxl.workbooks.reserves.source import reserve_data
 from tests.support import numbers, refusal
 from tests.support.books import Draft
 

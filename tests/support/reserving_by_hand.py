@@ -84,7 +84,10 @@ class Close:
             return self.overrides[origin]
         total = 0
         for (measure, method), weight in self.weights[origin].items():
-            latest, share = data.latest(measure, origin), self.share(measure, data.valued - origin) / data.exposed(origin)
+            latest, share = (
+                data.latest(measure, origin),
+                self.share(measure, data.valued - origin) / data.exposed(origin),
+            )
             expected_claims = self.loss_ratios[measure, origin] * data.premium(origin)
             total += weight * (latest / share if method == "cl" else latest + (1 - share) * expected_claims)
         return total

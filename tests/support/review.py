@@ -7,8 +7,8 @@ from pathlib import Path
 
 import openpyxl
 
-from credxl.hosts.engine.refresh import recalculate
 from credxl.files.reader import Reader
+from credxl.hosts.engine.refresh import recalculate
 from credxl.workbooks.reserves.build import build_reserves
 from credxl.workbooks.reserves.data import Reading
 from credxl.workbooks.reserves.reading.source import review_data

@@ -7,10 +7,10 @@ import datetime
 
 import numpy as np
 import pytest
+from credxl.workbooks.reserves.source import reserve_data
 
 import credxl
 from credxl import reserving
-from credxl.workbooks.reserves.source import reserve_data
 from tests.support import labelled, refusal, transposed
 from tests.triangles.test_wrong_forms import listed, remedies, reserve
 

@@ -9,10 +9,10 @@ from tests.support.books import all_values
 
 pytestmark = pytest.mark.slow
 
-BOOKS = sorted(Path(__file__).with_name("released").glob("*.xlsx"))
+BOOKS = sorted(Path(__file__).with_name("released").glob("*/*.xlsx"))
 
 
-@pytest.mark.parametrize("path", BOOKS, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", BOOKS, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_a_released_workbook_still_gives_its_numbers(path):
     content, report = recalculate(path.read_bytes(), path)
     assert not (report.failed or report.kept or report.cut)

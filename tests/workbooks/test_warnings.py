@@ -1,6 +1,5 @@
 """What the front page of a generated workbook says."""
 
-import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,13 +7,12 @@ import pytest
 
 from credxl import samples
 from credxl.hosts.engine.refresh import recalculate
-from credxl.workbooks.examples import example_pricing
 from credxl.workbooks.pricing.build import build_pricing
+from credxl.workbooks.pricing.source import PricingData
 from credxl.workbooks.writing.audit import add_audit, audit_page
 from credxl.workbooks.writing.page import Page
 from credxl.workbooks.writing.status import add_status
 from credxl.workbooks.writing.writer import Writer
-from tests.support import labelled
 from tests.support.books import stored, typed_in
 
 pytestmark = pytest.mark.slow
@@ -30,15 +28,15 @@ def front(content, sheet="Summary"):
     return stored(content, "A3", sheet)
 
 
-def test_pricing_keeps_its_warnings_and_audits_every_sheet():
+def test_pricing_keeps_its_warnings():
     values, weights = (
         [row[:2] for row in grid] for grid in (samples.HACHEMEISTER_RATIOS, samples.HACHEMEISTER_WEIGHTS)
     )
-    data = replace(example_pricing(), risks="ABCDE", periods=(1, 2), values=values, weights=weights, groups={})
-    content = build_pricing(replace(data, losses=(), notes=("Read it.", "Warning: rows were pooled.")), PATH)[0]
+    data = PricingData(risks="ABCDE", periods=(1, 2), values=values, weights=weights)
+    content = build_pricing(replace(data, notes=("Read it.", "Warning: rows were pooled.")), PATH)[0]
     assert front(content, "Premiums").startswith("Warning: rows were pooled.")
     assert front(after(content, {"Audit!B5": ""}), "Premiums") == ALL_WELL
-    assert {"Bounds, any prior", "Bounds, unimodal", "Bonus-malus"} < set(stored(content, "A5:A80", "Audit"))
+    assert front(content, "Renewal") == front(content, "Explanation") == front(content, "Premiums")
 
 
 def with_notes(*notes):
@@ -57,5 +55,3 @@ def test_a_warning_of_two_lines_is_shown_whole():
 @pytest.mark.parametrize("notes", [["A note."], [*["A note."] * 37, "Warning: late.", "credxl 1"]])
 def test_notes_that_are_cut_short_do_not_pass(notes):
     assert with_notes("Method: b.", *notes).startswith("CHECK: the Audit sheet does not show all")
-
-

@@ -17,7 +17,9 @@ FAILED_CHECK, _ALL_WELL = "CHECK: ", '"All checks pass'
 def stale_status(book: Book, left: Collection[FormulaCell]) -> dict[FormulaCell, Value]:
     """The front page of a generated workbook must not go on saying that all checks pass."""
     verdicts = (cell for cell in left if cell.kind == "plain" and cell.sheet.number == 1 and _ALL_WELL in cell.text)
-    return dict.fromkeys(verdicts, f"{FAILED_CHECK}credxl refresh left some figures as they were. Recalculate in Excel.")
+    return dict.fromkeys(
+        verdicts, f"{FAILED_CHECK}credxl refresh left some figures as they were. Recalculate in Excel."
+    )
 
 
 def cells_by_warning(book: Book, visits: list[Visit]) -> dict[str, list[str]]:

@@ -46,6 +46,7 @@ _STYLES: dict[str, dict[str, object]] = {
     "note": {"italic": True, "font_size": 10, "font_color": "#595959", "text_wrap": True, "valign": "top"},
     "prose": {"valign": "top", "text_wrap": True},
     "verdict": {"bold": True, "font_size": 24, "align": "center"},
+    "ruled": {"bold": True, "top": 1, "bottom": 1},
 }
 
 

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from credxl.cli import main
 from credxl.workbooks.examples import EXAMPLES, YEARS
 from tests.support import ROOT, SMALL
-from tests.support.books import Draft, all_values, assert_same_values, pack, parts, stored, typed_in
+from tests.support.books import Draft, all_values, assert_same_values, pack, parts, stored
 from tests.support.calc import make_profile, needs_calc, saved_by_calc
 from tests.support.review import REAL_DATA, Opened, real_review, type_into
 

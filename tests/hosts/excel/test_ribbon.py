@@ -10,7 +10,7 @@ from credxl import samples
 from credxl.hosts.excel import addin
 from credxl.hosts.excel.explaining import notes_call
 from tests.support import ROOT, SMALL, labelled
-from tests.support.books import all_values, parts, stored
+from tests.support.books import all_values, parts
 from tests.support.excel import to_rows, to_vba
 from tests.support.review import Opened, write_rows
 
@@ -50,7 +50,7 @@ def test_new_reserves_from_the_selection(excel, fake, tmp_path):
 
 
 def test_roll_forward_from_the_open_review(excel, fake, tmp_path):
-    review, target, opened = ROOT / "tests/workbooks/released/reserve-review.xlsx", tmp_path / "next.xlsx", []
+    review, target, opened = ROOT / "tests/workbooks/released/0.1.0/reserve-review.xlsx", tmp_path / "next.xlsx", []
     rows = [*([*row, row[-1] + 1000] for row in samples.TAYLOR_ASHE), [400_000]]
     data = write_rows(str(tmp_path / "paid.csv"), labelled(rows, range(2016, 2027), range(12, 133, 12), "Origin"))
     application = excel.app.application

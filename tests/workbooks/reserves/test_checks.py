@@ -110,15 +110,23 @@ def test_incurred_alone_says_that_it_reserves_only_ibnr(credxl):
     ("entries", "options"),
     [
         ({("paid_usual_average", 1): "Simple", ("paid_latest_periods", 1): 4}, "average=simple; last_n=4"),
-        ({("paid_usual_average", 1): "Least squares", ("paid_struck", 1, (3, 0)): "x"}, "average=regression; exclude=2019@12"),
-        ({("paid_usual_average", 1): "Without high and low", ("paid_struck", 1, (3, 0)): "x"}, "average=medial; exclude=2019@12"),
+        (
+            {("paid_usual_average", 1): "Least squares", ("paid_struck", 1, (3, 0)): "x"},
+            "average=regression; exclude=2019@12",
+        ),
+        (
+            {("paid_usual_average", 1): "Without high and low", ("paid_struck", 1, (3, 0)): "x"},
+            "average=medial; exclude=2019@12",
+        ),
         ({("paid_usual_average", 1): "Volume, latest 5", "paid_tail_1": "weibull"}, "last_n=5; tail=weibull"),
     ],
 )
 def test_the_sheet_s_averages_are_those_of_the_formulas(credxl, entries, options):
     built(credxl, TRIANGLE)
     book = type_into("review.xlsx", entries)
-    assert [book["total_unpaid"]] == pytest.approx(numbers("CRED_CHAIN_LADDER", TRIANGLE, None, "total_reserve", options))
+    assert [book["total_unpaid"]] == pytest.approx(
+        numbers("CRED_CHAIN_LADDER", TRIANGLE, None, "total_reserve", options)
+    )
     assert book["status"] == ALL_WELL
 
 
@@ -134,7 +142,12 @@ def test_the_range_is_centred_on_the_selection(credxl):
 
 
 def test_a_part_exposed_origin_is_reserved_for_the_accidents_so_far(credxl):
-    rows = [["Origin", 6, 18, 30, "Premium"], [2023, 20, 100, 125, 160], [2024, 24, 120, None, 160], [2025, 30, None, None, 160]]
+    rows = [
+        ["Origin", 6, 18, 30, "Premium"],
+        [2023, 20, 100, 125, 160],
+        [2024, 24, 120, None, 160],
+        [2025, 30, None, None, 160],
+    ]
     book = built(credxl, rows)
     assert book["ultimate", 1] == pytest.approx([125, 150, 30 * 5 * 1.25 / 2])
     assert any("premium looks like a whole period's" in text for text in book.warnings)
@@ -142,7 +155,10 @@ def test_a_part_exposed_origin_is_reserved_for_the_accidents_so_far(credxl):
 
 
 def test_a_first_review_takes_what_was_booked_elsewhere(credxl):
-    assert built(credxl, [["Origin", 12, 24, 36], [2023, 100, 150, 165], [2024, 200, 300], [2025, 300]])["prior_unpaid"] == 0
+    assert (
+        built(credxl, [["Origin", 12, 24, 36], [2023, 100, 150, 165], [2024, 200, 300], [2025, 300]])["prior_unpaid"]
+        == 0
+    )
     book = type_into("review.xlsx", {("booked", 1, 0): 170, ("booked", 1, 1): 330})
     steps = [book[name] for name in ("prior_unpaid", "period_paid", "new_origins", "experience", "assumptions")]
     # 2023 was to pay all of its 20, and 2024 100 of its 130.

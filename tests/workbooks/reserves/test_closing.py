@@ -27,7 +27,9 @@ def movements(line):
         size, case = PREMIUM[line] * draw.uniform(0.55, 0.85), 0
         for lag in range(START + 96 - accident):
             paid = round(size * (math.exp(-paying * lag) - math.exp(-paying * (lag + 1))) * draw.uniform(0.5, 1.5), 2)
-            left = round(size * (math.exp(-paying * (lag + 1)) - math.exp(-reporting * (lag + 1))) * draw.uniform(0.9, 1.1), 2)
+            left = round(
+                size * (math.exp(-paying * (lag + 1)) - math.exp(-reporting * (lag + 1))) * draw.uniform(0.9, 1.1), 2
+            )
             rows.append((accident, accident + lag, paid, round(paid + left - case, 2)))
             case = left
     return rows
@@ -55,7 +57,10 @@ def totals_to_date(closes):
 
 
 def transactions(closes):
-    rows, premiums = [("Line", "Accident date", "Transaction date", "Paid", "Incurred")], [("Line", "Origin", "Premium")]
+    rows, premiums = (
+        [("Line", "Accident date", "Transaction date", "Paid", "Incurred")],
+        [("Line", "Origin", "Premium")],
+    )
     for line, close in closes.items():
         rows += [(line, day(accident, 5), day(month, 28), *amounts) for accident, month, *amounts in close.rows]
         premiums += [(line, label(origin, close.length), close.premium(origin)) for origin in close.origins]
@@ -116,7 +121,9 @@ def assert_as_by_hand(book, closes, lasts):
         assert book.column(f"{line} selection", "Unpaid") == pytest.approx(list(close.unpaid.values()))
     unpaid = sum(sum(close.unpaid.values()) for close in closes.values())
     case = sum(row[3] - row[2] for close in closes.values() for row in close.rows)
-    assert [book[f"total_{name}"] for name in ("unpaid", "case", "ibnr")] == pytest.approx([unpaid, case, unpaid - case])
+    assert [book[f"total_{name}"] for name in ("unpaid", "case", "ibnr")] == pytest.approx(
+        [unpaid, case, unpaid - case]
+    )
     opening, paid, *others = (book[step] for step in STEPS)
     assert opening - paid + sum(others) == pytest.approx(unpaid)
     if lasts:
@@ -124,7 +131,9 @@ def assert_as_by_hand(book, closes, lasts):
         assert {step: book[step] for step in STEPS} == pytest.approx(
             {step: sum(found[step] for found in by_line) for step in STEPS}, abs=1e-6, rel=1e-9
         )
-        assert book.column("Movement by line", "Experience") == pytest.approx([found["experience"] for found in by_line])
+        assert book.column("Movement by line", "Experience") == pytest.approx(
+            [found["experience"] for found in by_line]
+        )
 
 
 def assert_finished_as_by_hand(book, closes):
@@ -150,8 +159,13 @@ def assert_finished_as_by_hand(book, closes):
 
     unpaid, errors = book.column("Ranges", "Booked"), book.column("Ranges", "Standard error")
     [percentile] = numbers("CRED_TOTAL_RANGE", [unpaid], [errors], None, None, 0.9, "quantiles")
-    first, second = (error * value / (claims + cost) for error, value, claims, cost in zip(errors, present_values, unpaid, ulae, strict=True))
-    discounting = math.sqrt((first**2 + second**2 + 0.4 * first * second) / (errors[0] ** 2 + errors[1] ** 2 + 0.4 * errors[0] * errors[1]))
+    first, second = (
+        error * value / (claims + cost)
+        for error, value, claims, cost in zip(errors, present_values, unpaid, ulae, strict=True)
+    )
+    discounting = math.sqrt(
+        (first**2 + second**2 + 0.4 * first * second) / (errors[0] ** 2 + errors[1] ** 2 + 0.4 * errors[0] * errors[1])
+    )
     assert book["total_risk_adjustment"] == pytest.approx((percentile - sum(unpaid)) * discounting)
     assert book["total_liability"] == pytest.approx(sum(present_values) + book["total_risk_adjustment"])
 
@@ -204,7 +218,9 @@ def test_a_diagonal_as_expected_shows_no_experience(credxl, entries):
     def files():
         count = len(triangles["paid"])
         for name, rows in triangles.items():
-            write_rows(f"{name}.csv", labelled(rows, range(2016, 2016 + count), range(12, 12 * count + 1, 12), "Origin"))
+            write_rows(
+                f"{name}.csv", labelled(rows, range(2016, 2016 + count), range(12, 12 * count + 1, 12), "Origin")
+            )
         return "paid.csv", "--incurred", "incurred.csv"
 
     assert credxl("new", "reserves", *files(), "-o", "last.xlsx").exit_code == 0

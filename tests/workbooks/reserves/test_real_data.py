@@ -26,7 +26,9 @@ def chain_ladder(cells):
         latest = max(lag for other, lag in cells if other == origin)
         ultimate = cells[origin, latest]
         for lag in range(latest, max(lag for _, lag in cells)):
-            pairs = [(cells[key], cells[key[0], lag + 1]) for key in cells if key[1] == lag and (key[0], lag + 1) in cells]
+            pairs = [
+                (cells[key], cells[key[0], lag + 1]) for key in cells if key[1] == lag and (key[0], lag + 1) in cells
+            ]
             start, end = np.sum(pairs, axis=0)
             ultimate *= end / start if start else 1
         total += ultimate
@@ -62,7 +64,9 @@ def test_a_schedule_p_company_books_the_mean_of_its_chain_ladders(tmp_path):
         for measure in ("CumPaidLoss", "IncurLoss"):
             cells[row["LOB"], measure][row["AccidentYear"], int(row["DevelopmentLag"])] = row[measure]
     lines = list(dict.fromkeys(line for line, _ in cells))
-    expected = [(chain_ladder(cells[line, "CumPaidLoss"]) + chain_ladder(cells[line, "IncurLoss"])) / 2 for line in lines]
+    expected = [
+        (chain_ladder(cells[line, "CumPaidLoss"]) + chain_ladder(cells[line, "IncurLoss"])) / 2 for line in lines
+    ]
     book = opened(real_review("Schedule P"), tmp_path)
     assert len(lines) == 5 and book.column("Summary", "Ultimate") == pytest.approx(expected)
 

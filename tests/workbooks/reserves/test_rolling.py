@@ -15,7 +15,7 @@ from tests.support.review import Opened, saved, type_into, write_rows
 
 pytestmark = pytest.mark.slow
 
-RELEASED = ROOT / "tests/workbooks/released"
+RELEASED = ROOT / "tests/workbooks/released/0.1.0"
 NEXT_ROWS = [*([*row, round(row[-1] * (1 + 2.4 / len(row) ** 2))] for row in samples.TAYLOR_ASHE), [400_000]]
 NEXT_TRIANGLE = labelled(NEXT_ROWS, range(2016, 2027), range(12, 133, 12), "Origin")
 
@@ -30,7 +30,9 @@ def rolled(credxl, rows, *flags):
     run = credxl("roll", "last.xlsx", write_rows("new.csv", rows), "-o", "next.xlsx", *flags)
     assert run.exit_code == 0, run.output
     book = Opened("next.xlsx")
-    opening, paid, *others = (book[name] for name in ("prior_unpaid", "period_paid", "new_origins", "experience", "assumptions"))
+    opening, paid, *others = (
+        book[name] for name in ("prior_unpaid", "period_paid", "new_origins", "experience", "assumptions")
+    )
     assert opening - paid + sum(others) == pytest.approx(book["total_unpaid"]) and not book.errors
     return book
 
@@ -60,7 +62,9 @@ def test_choices_follow_their_origin_when_the_oldest_is_dropped(credxl, last):
 def test_a_new_origin_takes_no_override(credxl, last):
     type_into("last.xlsx", {("override", 1, -1): 44_000})
     book = rolled(credxl, example_listing(2025))
-    assert book["override", 1][-2:] == [44_000, None] and "stays with that origin" in listed(book, "New origin: Motor")[0]
+    assert (
+        book["override", 1][-2:] == [44_000, None] and "stays with that origin" in listed(book, "New origin: Motor")[0]
+    )
 
 
 def test_restated_history_is_listed(credxl, last):
@@ -68,7 +72,10 @@ def test_restated_history_is_listed(credxl, last):
     restated = next(row for row in rows if row[:3] == ["Liability", 2019, 2021])
     restated[3] += 500
     [change] = listed(book := rolled(credxl, rows), "Restated")
-    assert f"Liability: Paid changed in 1 cell: 2019 at age 36 from {restated[3] - 500:,.0f} to {restated[3]:,.0f}" in change
+    assert (
+        f"Liability: Paid changed in 1 cell: 2019 at age 36 from {restated[3] - 500:,.0f} to {restated[3]:,.0f}"
+        in change
+    )
     assert "Changes sheet" in book["status"]
 
 
@@ -104,7 +111,13 @@ def test_what_cannot_be_carried_is_listed(credxl, last):
     opened.cells("paid_tail_1")[0][0].value = "=1.01*1.02"
     saved(book, "last.xlsx", refresh=False)
     found = " ".join(listed(following := rolled(credxl, example_listing(2025)), "Not carried"))
-    for words in ("sheet My workings", "selection!S8, which is no input cell: ask claims", "=C7*1.1", "Looks high", "margin"):
+    for words in (
+        "sheet My workings",
+        "selection!S8, which is no input cell: ask claims",
+        "=C7*1.1",
+        "Looks high",
+        "margin",
+    ):
         assert words in found
     assert "Liability factors!C" in found and "=1.01*1.02, of which only the value" in found
     assert len(listed(following, "Not carried")) == 7 and following["paid_tail_1"] == pytest.approx(1.0302)
@@ -123,7 +136,21 @@ def test_the_data_is_read_as_last_time(credxl):
         return [["Book", "A", "B", "X", "Y"], *(row[:5] for row in example_listing(year)[1:])]
 
     flags = "--columns", "line=Book,origin=A,development=B,paid=X,incurred=Y", "--options", "cumulative=TRUE"
-    assert credxl("new", "reserves", write_rows("old.csv", rows(2025)), "-o", "last.xlsx", *flags, "--valuation", 2023, "--units", "EUR").exit_code == 0
+    assert (
+        credxl(
+            "new",
+            "reserves",
+            write_rows("old.csv", rows(2025)),
+            "-o",
+            "last.xlsx",
+            *flags,
+            "--valuation",
+            2023,
+            "--units",
+            "EUR",
+        ).exit_code
+        == 0
+    )
     book = rolled(credxl, rows(2025), "--options", "valuation=2024")
     assert book.book["Summary"]["A2"].value == "Valued at 31 December 2024. Amounts in EUR."
     assert book["period_paid"] == sum(row[3] * ((row[2] == 2024) - (row[2] == 2023)) for row in rows(2025)[1:])
@@ -133,7 +160,10 @@ def test_refusals(credxl, last):
     assert "same date" in refusal(credxl, example_listing(2024))
     assert "earlier than" in refusal(credxl, example_listing(2023))
     assert "had incurred amounts" in refusal(credxl, [row[:4] for row in example_listing(2025)])
-    others = [example_listing(2025)[0], *([f"{row[0]} 2", *row[1:3], *(3 * x for x in row[3:])] for row in example_listing(2025)[1:])]
+    others = [
+        example_listing(2025)[0],
+        *([f"{row[0]} 2", *row[1:3], *(3 * x for x in row[3:])] for row in example_listing(2025)[1:]),
+    ]
     assert "none of the last review's lines" in refusal(credxl, others)
     assert "is no reserve review" in refusal(credxl, example_listing(2025), ROOT / "workbook/pricing.xlsx")
     assert "exists" in credxl("roll", "last.xlsx", "new.csv", "-o", "last.xlsx").output
@@ -152,8 +182,9 @@ def old_review(entries):
     return saved(book, "last.xlsx").book
 
 
-def test_a_review_of_format_one_as_it_was_released(credxl):
-    shutil.copy(RELEASED / "reserve-review.xlsx", "last.xlsx")
+@pytest.mark.parametrize("release", ["0.1.0", "0.1.0-early"])
+def test_a_review_of_format_one_as_it_was_released(credxl, release):
+    shutil.copy(RELEASED.with_name(release) / "reserve-review.xlsx", "last.xlsx")
     book = rolled(credxl, NEXT_TRIANGLE)
     assert round(book["prior_unpaid"]) == 18_680_856 and not listed(book, "Not carried") + listed(book, "Restated")
     assert book["premium", 1] == [*range(6_000_000, 8_500_000, 250_000), None] and book["rates"][0] == 0.03
@@ -163,9 +194,13 @@ def test_a_review_of_format_one_as_it_was_released(credxl):
 @pytest.mark.parametrize("tail", [{"Factors!K12": 1.05}, {"Settings!B12": 1.05}])
 def test_format_one_keeps_its_selections_and_its_tail_stays_a_tail(credxl, tail):
     entries = {"Factors!B12": 3.2, "Settings!B10": "simple", "Settings!B11": 4, "Methods!N6": "mine"}
-    old = old_review(entries | tail | {"Methods!D15": "Bornhuetter-Ferguson", "Methods!C15": 0.7, "Methods!D14": "De Vylder"})
+    old = old_review(
+        entries | tail | {"Methods!D15": "Bornhuetter-Ferguson", "Methods!C15": 0.7, "Methods!D14": "De Vylder"}
+    )
     premiums = list(range(6_000_000, 8_750_000, 250_000))
-    book = rolled(credxl, NEXT_TRIANGLE, "--premiums", write_rows("premiums.csv", zip(range(2016, 2027), premiums, strict=True)))
+    book = rolled(
+        credxl, NEXT_TRIANGLE, "--premiums", write_rows("premiums.csv", zip(range(2016, 2027), premiums, strict=True))
+    )
     assert book["prior_unpaid"] == pytest.approx(old["Summary"]["C6"].value) and book["paid_tail_1"] == 1.05
     factors, options = [[3.2, *[None] * 9]], "average=simple; last_n=4; tail=1.05"
     expected = [

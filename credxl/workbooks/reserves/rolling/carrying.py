@@ -25,7 +25,9 @@ class Carrier:
     changes: list[Change] = field(default_factory=list)
 
     def carry_settings(self, data: ReviewData, pairs: Sequence[Pair]) -> None:
-        self.entries |= {key: self.last.cells[key] for name in _OF_THE_REVIEW if (key := (name, None)) in self.last.cells}
+        self.entries |= {
+            key: self.last.cells[key] for name in _OF_THE_REVIEW if (key := (name, None)) in self.last.cells
+        }
         for name, default in LINE_SETTINGS.items():
             if old := self.last.cells.get((name, None)):
                 places = {pair.new_place: pair.old_place for pair in pairs}
@@ -54,7 +56,9 @@ class Carrier:
                 self.entries[name, new] = self._old(name, pair)
         [own], [selected] = (self._old(f"{measure}_{name}", pair) for name in ("own_factors", "selected"))
         places = pair.steps
-        self.entries[f"{measure}_own_factors", new] = [[own[places[step]] if step in places else None for step in steps]]
+        self.entries[f"{measure}_own_factors", new] = [
+            [own[places[step]] if step in places else None for step in steps]
+        ]
         before = [selected[places[step]] if step in places else None for step in steps]
         self.entries[f"{measure}_selected_before", new] = [[*before, selected[-1]]]
         for step, factor in enumerate(own):

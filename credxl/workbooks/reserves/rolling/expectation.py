@@ -48,7 +48,9 @@ def _developed(pair: Pair, to_ultimate: Floats, months: Floats) -> Floats:
 
 def _weights(last: Last, pair: Pair) -> dict[tuple[str, str], Floats]:
     """An origin with an override has none: its ultimate does not follow the data."""
-    typed = {key: np.nan_to_num(last.numbers(f"{'_'.join(key)}_weight", pair.old_place)) for key in methods_of(pair.old)}
+    typed = {
+        key: np.nan_to_num(last.numbers(f"{'_'.join(key)}_weight", pair.old_place)) for key in methods_of(pair.old)
+    }
     follows = np.isnan(last.numbers("override", pair.old_place))
     total = np.sum(list(typed.values()), axis=0)
     return {key: divide(weight * follows, total) for key, weight in typed.items()}
@@ -87,5 +89,7 @@ def expectation(last: Last, pair: Pair, measure: str) -> Expectation:
         weighted_level += weight * method_effect * level
         exposure_since += weight * level * (exposed_now - exposed_before)
     # A measure without a weight still has something expected of it: its share of the booked reserve.
-    level = np.where(effect != 0, divide(weighted_level, effect), level_behind(booked_ultimates(last, pair.old_place)[old]))
+    level = np.where(
+        effect != 0, divide(weighted_level, effect), level_behind(booked_ultimates(last, pair.old_place)[old])
+    )
     return Expectation(level * (now - before), effect, exposure_since)

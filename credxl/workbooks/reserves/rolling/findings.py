@@ -7,7 +7,7 @@ import numpy as np
 from credxl.inputs.arrays import Floats, Mask
 from credxl.reserving.development.factors import average_factors
 from credxl.workbooks.reserves.data import Line
-from credxl.workbooks.reserves.review import Change, Grid, Key, methods_of, default_weight
+from credxl.workbooks.reserves.review import Change, Grid, Key, default_weight, methods_of
 from credxl.workbooks.reserves.rolling.carrying import step_name
 from credxl.workbooks.reserves.rolling.last import Last, as_numbers
 from credxl.workbooks.reserves.rolling.matching import Pair
@@ -40,7 +40,9 @@ def restatements(pair: Pair, then: Line | None) -> Iterator[Change]:
             old = np.column_stack([old, pair.old.measures[measure].latest[list(pair.origins.values())]])
             new = np.column_stack([new, [latest.get(origin, np.nan) for origin in origins]])
             ages.append("at the last valuation")
-        cells = sorted(np.argwhere(_differ(old, new)).tolist(), key=lambda cell: -np.nan_to_num(abs((new - old)[*cell])))
+        cells = sorted(
+            np.argwhere(_differ(old, new)).tolist(), key=lambda cell: -np.nan_to_num(abs((new - old)[*cell]))
+        )
         if cells:
             named = "; ".join(
                 f"{origins[row]} {ages[age]} from {amount(old[row, age])} to {amount(new[row, age])}"
@@ -48,14 +50,17 @@ def restatements(pair: Pair, then: Line | None) -> Iterator[Change]:
             )
             count = "1 cell" if len(cells) == 1 else f"{len(cells):,} cells"
             largest = ", the largest" * (len(cells) > _MOST_CELLS)
-            effect = " A change in the latest amount counts as a movement of this period." * (measure in pair.new.amounts)
+            effect = " A change in the latest amount counts as a movement of this period." * (
+                measure in pair.new.amounts
+            )
             text = f"{measure.replace('_', ' ').capitalize()} changed in {count}{largest}: {named}.{effect}"
             yield Change(RESTATED, pair.new.name, text)
     whole = [(new, old) for new, old in pair.origins.items() if pair.old.exposed[old] == 1]
     premiums = [(new, pair.old.premiums[old], pair.new.premiums[new]) for new, old in whole]
     if changed := [item for item in premiums if abs(item[2] - item[1]) > 1e-9 * abs(item[1])]:
         named = "; ".join(
-            f"{shown(pair.new.origins[new])} from {amount(before)} to {amount(now)}" for new, before, now in changed[-_MOST_CELLS:]
+            f"{shown(pair.new.origins[new])} from {amount(before)} to {amount(now)}"
+            for new, before, now in changed[-_MOST_CELLS:]
         )
         more = f", and {len(changed) - _MOST_CELLS} more" * (len(changed) > _MOST_CELLS)
         yield Change(RESTATED, pair.new.name, f"The premium changed: {named}{more}.")
@@ -74,7 +79,9 @@ def second_looks(last: Last, pair: Pair, entries: Mapping[Key, Grid]) -> Iterato
                 f"The {measure} tail of {tail:.4g} began at {pair.old.months[-1]} months, and now begins at "
                 f"{pair.new.months[-1]}. It is carried as it was, on top of the factors in between."
             )
-    texts += _about_experience(pair, {name: as_numbers(grid).ravel() for (name, line), grid in entries.items() if line == pair.new_place})
+    texts += _about_experience(
+        pair, {name: as_numbers(grid).ravel() for (name, line), grid in entries.items() if line == pair.new_place}
+    )
     yield from (Change(SECOND_LOOK, pair.new.name, text) for text in texts)
     if added := [shown(origin) for origin in pair.new.origins[max(pair.origins) + 1 :]]:
         is_default = entry("own_loss_ratio")[-1] == [None] and all(

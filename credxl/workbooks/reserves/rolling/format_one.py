@@ -24,7 +24,13 @@ from credxl.workbooks.reserves.review import (
     Grid,
     Key,
 )
-from credxl.workbooks.reserves.rolling.additions import NOT_CARRIED, added_sheets_and_names, added_to_sheet, formulas_in, marked_cells
+from credxl.workbooks.reserves.rolling.additions import (
+    NOT_CARRIED,
+    added_sheets_and_names,
+    added_to_sheet,
+    formulas_in,
+    marked_cells,
+)
 from credxl.workbooks.reserves.rolling.last import Last, as_numbers, values_in
 from credxl.workbooks.reserves.rolling.matching import Pair
 from credxl.workbooks.reserves.sheets.settings import CURVE_YEARS
@@ -44,7 +50,9 @@ def _cells(book: Book, name: str, down: int = 0, across: int = 0, rows: int | No
     """A name's cells, or those that lie beside them."""
     named = book.named_area(name)
     if named is None:
-        raise FileError(f"{book.package.path} has lost the name {name}. Roll forward from a copy that was saved before.")
+        raise FileError(
+            f"{book.package.path} has lost the name {name}. Roll forward from a copy that was saved before."
+        )
     sheet, (top, left, bottom, right) = named
     bottom = bottom if rows is None else top + rows - 1
     return values_in(sheet, Area(top + down, left + across, bottom + down, right + across))

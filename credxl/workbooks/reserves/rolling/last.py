@@ -54,7 +54,10 @@ def calculated_book(content: bytes, path: Path, results: tuple[str, ...]) -> Boo
 def values_in(sheet: Sheet, area: Area) -> Grid:
     """Empty text counts as a blank."""
     return [
-        [None if (value := sheet.stored.get((row, column))) == "" else value for column in range(area.left, area.right + 1)]
+        [
+            None if (value := sheet.stored.get((row, column))) == "" else value
+            for column in range(area.left, area.right + 1)
+        ]
         for row in range(area.top, area.bottom + 1)
     ]
 
@@ -66,7 +69,9 @@ def read_format_two(book: Book) -> Last:
         kept = record.unpacked(cell for (cell,) in values_in(sheet, area))
     except ValueError:
         raise FileError(f"The hidden sheet Record of {path} was changed. {_RESTORE}") from None
-    cells = {(name, line): _read_block(book, (name, line), rows, columns) for name, line, rows, columns in kept["shapes"]}
+    cells = {
+        (name, line): _read_block(book, (name, line), rows, columns) for name, line, rows, columns in kept["shapes"]
+    }
     inputs = [_named(book, record.block_name((name, line))) for name, line in kept["inputs"]]
     reading = {item.name: str(cells[f"reading_{item.name}", None][0][0] or "") for item in fields(Reading)}
     data = ReviewData(

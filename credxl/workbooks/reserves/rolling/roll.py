@@ -57,7 +57,9 @@ def _merged(earlier: str, later: str) -> str:
     def name(option: str) -> str:
         return normal_name(option.partition("=")[0]).replace("incremental", "cumulative")
 
-    return "; ".join({name(option): option.strip() for option in f"{earlier};{later}".split(";") if option.strip()}.values())
+    return "; ".join(
+        {name(option): option.strip() for option in f"{earlier};{later}".split(";") if option.strip()}.values()
+    )
 
 
 def roll(last: Last, data: ReviewData, read: Read) -> Review:
@@ -182,7 +184,9 @@ def _about_lines(last: Last, data: ReviewData, pairs: Sequence[Pair], gone: dict
             text = f"It is taken for last time's {pair.old.name}."
             yield Change(_LINES, pair.new.name, text, pair.old.name.casefold() != pair.new.name.casefold())
         if earlier := [shown(origin) for origin in pair.new.origins[: min(pair.origins)]]:
-            yield Change(_LINES, pair.new.name, f"The data has earlier origins, which count as new: {', '.join(earlier)}.")
+            yield Change(
+                _LINES, pair.new.name, f"The data has earlier origins, which count as new: {', '.join(earlier)}."
+            )
         for measure in set(pair.new.amounts) - set(pair.old.amounts):
             opening = " What was booked now counts with its case reserves." * (pair.new.amounts[0] == measure)
             text = f"It now has {measure} amounts too. Origins without weights of yours take the mean of both chain-ladders."
@@ -199,7 +203,9 @@ def _about_review(last: Last, data: ReviewData, pairs: Sequence[Pair], passed: i
     if data.units and last.data.units and data.units != last.data.units:
         yield Change("Units", "", f"The last review was in {last.data.units}, and the data is in {data.units}.")
     if passed > max(12, *(pair.new.period_months for pair in pairs)):
-        yield Change("Valuation", "", f"{passed} months have passed since the last review, and the movement covers all.")
+        yield Change(
+            "Valuation", "", f"{passed} months have passed since the last review, and the movement covers all."
+        )
     rates = as_numbers(last.cells.get(("rates", None), [[None]]))
     if np.nan_to_num(rates).any():
         yield Change(SECOND_LOOK, "", "The yield curve on the Settings sheet is last time's.")

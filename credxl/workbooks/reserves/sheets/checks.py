@@ -44,7 +44,7 @@ def _line_checks(line: Line) -> list[Check]:
         for measure in line.measures
     ]
     factors = [
-        f"ISNUMBER([{measure}_to_ultimate:0]),COUNTIF([{measure}_own_factors:all],\"<=0\")=0,"
+        f'ISNUMBER([{measure}_to_ultimate:0]),COUNTIF([{measure}_own_factors:all],"<=0")=0,'
         f"[{measure}_selected:{len(line.ages) - 1}]>0.5,{_within(f'[{measure}_window]', 1, 999)}"
         for measure in line.amounts
     ]
@@ -101,7 +101,12 @@ def _line_checks(line: Line) -> list[Check]:
         ),
         Check(
             "Booked as selected",
-            _all([_agree("[unpaid:total]+[to_date:total]", "[selected:total]", size), _agree(size, "[selected:total]", size)]),
+            _all(
+                [
+                    _agree("[unpaid:total]+[to_date:total]", "[selected:total]", size),
+                    _agree(size, "[selected:total]", size),
+                ]
+            ),
             "its booked figures are not the selected ones. Restore the formula that was typed over, and use an override.",
         ),
         Check(

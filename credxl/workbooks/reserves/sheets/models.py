@@ -126,9 +126,13 @@ def _add_line(workings: Workings, line: Line, options: str) -> None:
             {f"{measure}_{DE_VYLDER}_fit": ("ultimate", known)},
         )
         error, test = {f"{measure}_mack_error": ("total_se", 1)}, {f"{measure}_calendar": ("calendar_p_value", 1)}
-        workings.model(f"Mack on {measure}", f"{measure}_mack_notes", f"CRED_MACK({triangle},{rest}", error, '[error_basis]="Mack"')
+        workings.model(
+            f"Mack on {measure}", f"{measure}_mack_notes", f"CRED_MACK({triangle},{rest}", error, '[error_basis]="Mack"'
+        )
         # The tests warn of nothing that the chain-ladder does not.
-        workings.model(f"Tests on {measure}", f"{measure}_test_notes", f"CRED_DIAGNOSTICS({triangle},{rest}", test, None)
+        workings.model(
+            f"Tests on {measure}", f"{measure}_test_notes", f"CRED_DIAGNOSTICS({triangle},{rest}", test, None
+        )
     if PAID in triangles:
         # It runs as far as the selection does: through the paid tail, or else through the case reserves.
         tail, otherwise = f"[{PAID}_selected:{len(line.ages) - 1}]", '"case"' if INCURRED in triangles else "1"

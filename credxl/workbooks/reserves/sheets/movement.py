@@ -33,7 +33,9 @@ def add_line_movement(sheet: Sheet, line: Line) -> None:
     base, is_first = line.amounts[0], sheet.draft.review.previous is None
     compared = line.amounts[:1] if is_first else line.amounts
     if is_first:
-        remark = "There is no earlier review. To see the movement, type the ultimates that you booked into the last table."
+        remark = (
+            "There is no earlier review. To see the movement, type the ultimates that you booked into the last table."
+        )
     sheet.section("Movement of the unpaid claims", remark if is_first else _MEANING)
     table = sheet.by_origin(line)
     experience = "+".join(f"[{measure}_effect]*N([{measure}_surprise])" for measure in compared)

@@ -104,7 +104,16 @@ class Sheet:
             write(f"{letters(cell.column)}{cell.row}", text, cell.form, style=cell.style)
             self.written[cell.row, cell.column] = Written(text)
 
-    def name(self, name: str, row: int, column: int, rows: int = 1, columns: int = 1, keep: bool = False, total_row: int | None = None) -> Block:
+    def name(
+        self,
+        name: str,
+        row: int,
+        column: int,
+        rows: int = 1,
+        columns: int = 1,
+        keep: bool = False,
+        total_row: int | None = None,
+    ) -> Block:
         block = Block(self.page, row, column, rows, columns, total_row)
         self.draft.plan.add((name, self.line), block)
         if keep:
@@ -144,9 +153,7 @@ class Sheet:
             self.page.make_room(self.row, remark, sum(widths))
             self.row += 1
 
-    def caption(
-        self, caption: str, name: str, formula: str, form: str, column: int = 2, style: str = "result"
-    ) -> None:
+    def caption(self, caption: str, name: str, formula: str, form: str, column: int = 2, style: str = "result") -> None:
         """A single result on a row of its own."""
         self.put(self.row, 1, caption)
         self.formula(self.row, column, formula, form, style)
@@ -256,7 +263,9 @@ class Table:
         form = form or self.sheet.draft.money
         self._next(heading, total, form, name)
         values = default if isinstance(default, list) else [default] * self.rows
-        return self.sheet.inputs(name, self.top, self.column, [[value] for value in values], form, style, total_row=self.total_row)
+        return self.sheet.inputs(
+            name, self.top, self.column, [[value] for value in values], form, style, total_row=self.total_row
+        )
 
 
 def blank_or_sum(name: str) -> str:

@@ -53,7 +53,9 @@ def _about_selection(line: Line) -> list[str]:
         ),
     ]
     if PAID not in line.measures:
-        text = "the data has no payments, so the unpaid claims are only IBNR, without case reserves. Add the paid amounts."
+        text = (
+            "the data has no payments, so the unpaid claims are only IBNR, without case reserves. Add the paid amounts."
+        )
         return [_if("TRUE", text), *found]
     text = "the unpaid claims are negative. Check the factors, and whether the amounts called paid are incurred."
     found.append(_if("[unpaid:total]<-0.000001*ABS([ultimate:total])", text))
@@ -151,7 +153,9 @@ def add_warnings(sheet: Sheet, workings: Sheet, models: list[Model]) -> None:
     lines = len(sheet.draft.lines)
     rows = min(_FEWEST_ROWS + 2 * (lines - 1), _MOST_ROWS)
     more = f'"These are the first {rows} of "&[warning_count]&". The others follow as you deal with these."'
-    count = f'IF([warning_count]=0,"There are none.",IF([warning_count]>{rows},{more},"Each goes when its cause does."))'
+    count = (
+        f'IF([warning_count]=0,"There are none.",IF([warning_count]>{rows},{more},"Each goes when its cause does."))'
+    )
     sheet.formula(3, 1, count, style="remark")
     sheet.put(4, 1, "Where", "corner")
     sheet.put(4, 2, "Warning", "corner")
