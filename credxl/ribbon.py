@@ -78,7 +78,7 @@ def target_state(target: str) -> str:
 
 @_button
 def scratch_name(target: str, ending: str) -> str:
-    """Where Excel saves the copy that `export_values` or `roll_forward` takes. TEMP may not have survived the code page."""
+    """Where Excel saves a copy for Python to read. TEMP may not have survived the code page."""
     return str(Path(target).with_name(f"credxl-{uuid.uuid4().hex[:8]}{ending}"))
 
 

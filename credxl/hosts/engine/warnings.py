@@ -7,7 +7,7 @@ from credxl.hosts.engine.addresses import full_name
 from credxl.hosts.engine.book import Book, FormulaCell, Value
 from credxl.hosts.engine.helpers import Visit
 
-# The defined name of the cells in which a generated workbook lists warnings of its own. CredxlWarnings.bas knows it too.
+# The defined name of the cells in which a generated workbook lists its warnings. CredxlWarnings.bas knows it too.
 READING_WARNINGS = "credxl_reading_warnings"
 # The defined name of cells on a sheet whose formulas' warnings are in that list already, where they apply.
 LISTED_MODELS = "credxl_listed_models"

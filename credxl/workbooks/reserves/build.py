@@ -1,15 +1,14 @@
 """The reserve review workbook."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
-
 from credxl._version import __version__
-from credxl.errors import InputError, warnings_among
+from credxl.errors import WARNING, InputError, warnings_among
 from credxl.hosts.engine.refresh import Report, without_garbage_collection
-from credxl.reserving import read_triangle
+from credxl.triangles.from_grid import read_range, read_triangle
 from credxl.workbooks.reserves import record
 from credxl.workbooks.reserves.data import Line, ReviewData
 from credxl.workbooks.reserves.review import Review
@@ -139,23 +138,21 @@ def _line_sheets(draft: Draft, place: int, prefix: str) -> list[Sheet]:
 
 
 def _reading_notes(data: ReviewData) -> tuple[list[str], list[str]]:
-    """The notes, and those warnings that the formulas do not repeat. Theirs go when the cause does, and a copy would not."""
-    repeated = [warning for line in data.lines for warning in _warnings_on_sheet(line)]
+    """The notes, and the warnings that the formulas do not repeat. Theirs go when the cause does, unlike a copy."""
+    repeated = [text.removeprefix(WARNING) for line in data.lines for text in _warnings_on_sheet(line)]
     warnings = warnings_among(data.notes)
-    kept = [warning for warning in warnings if not any(text.removeprefix("Warning: ") in warning for text in repeated)]
+    kept = [warning for warning in warnings if not any(text in warning for text in repeated)]
     made = f"Made by credxl {__version__}, in workbook format {record.FORMAT}."
     return [*(note for note in data.notes if note not in warnings), made], kept
 
 
-def _warnings_on_sheet(line: Line) -> list[str]:
-    found: list[str] = []
+def _warnings_on_sheet(line: Line) -> Iterator[str]:
+    origins, step = line.origins[: reaching(line, 0)], max(line.origin_months // line.period_months, 1)
     for measure in line.amounts:
-        amounts = np.where(np.isnan(history := line.measures[measure].history), None, history)  # type: ignore[call-overload]
-        rows = [[origin, *row] for origin, row in zip(line.origins[: reaching(line, 0)], amounts, strict=False)]
+        rows = [[origin, *row] for origin, row in zip(origins, line.measures[measure].history.tolist(), strict=False)]
         with suppress(InputError):
-            step = max(line.origin_months // line.period_months, 1)
-            found += warnings_among(read_triangle([["Origin", *line.ages], *rows], step=step, incremental=False).notes)
-    return found
+            block = read_range([["Origin", *line.ages], *rows], "yes")
+            yield from warnings_among(read_triangle(block, step=step, incremental=False).notes)
 
 
 def _add_record(draft: Draft, unwatched: Sheet) -> None:

@@ -12,6 +12,7 @@ from credxl.workbooks.reserves.data import ReviewData
 from credxl.workbooks.reserves.reading.source import review_data
 from credxl.workbooks.reserves.review import Grid, Key, Review
 from credxl.workbooks.reserves.rolling.roll import read_last, roll
+from credxl.workbooks.reserves.sheets.settings import CURVE_YEARS
 
 YEARS = 2024, 2025
 _FIRST_YEAR = 2016
@@ -67,7 +68,7 @@ def _selections(origins: int) -> dict[Key, Grid]:
         ("own_loss_ratio", 1): column(None, 0.67),
         ("comment", 1): column(None, "Too young for the chain-ladder. The loss ratio is from the plan."),
         ("ulae_ratio", None): [[0.06], [0.09]],
-        ("rates", None): [[0.028], [0.027], [0.026], *([None] for _ in range(27))],
+        ("rates", None): [[rate] for rate in (0.028, 0.027, 0.026, *[None] * (CURVE_YEARS - 3))],
     }
     for measure in ("paid", "incurred"):
         entries[f"{measure}_chain_ladder_weight", 1] = column(0.5, None)

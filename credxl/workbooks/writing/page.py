@@ -205,13 +205,15 @@ class Page:
         else:
             self.print_at_any_length()
         self.sheet.repeat_rows(0, 1)
-        room, breaks = down / scale - 40, []
+        room = down / scale - 40
+        breaks: list[int] = []
         for part in parts:
             cuts, used = sorted({part.start, *(row for row in starts if row in part), part.stop}), 0.0
             for start, stop in pairwise(cuts):
                 height = sum(self._heights.get(row, 15) for row in range(start, stop))
                 if used > 60 and used + height > room:
-                    breaks, used = [*breaks, start - 1], 0
+                    breaks.append(start - 1)
+                    used = 0
                 used = (used + height) % room if height > room else used + height
         self.sheet.set_h_pagebreaks(breaks)
         areas = (self.area(f"A{part.start}", (len(part), len(widths))) for part in parts)

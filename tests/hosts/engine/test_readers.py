@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 PATH = Path("book.xlsx")
 SHIPPED = sorted((ROOT / "workbook").glob("*.xlsx"))
-RELEASED = sorted((ROOT / "tests/workbooks/released").glob("*.xlsx"))
+RELEASED = sorted((ROOT / "tests/workbooks/released/0.1.0").glob("*.xlsx"))
 
 
 def settings(content):

@@ -11,7 +11,7 @@ from tests.support import SMALL
 from tests.support.books import Draft, assert_same_values, parts, stored, typed_in
 
 ROOT = Path(__file__).parents[3]
-BOOKS = sorted([*ROOT.glob("workbook/*.xlsx"), *ROOT.glob("tests/workbooks/released/*.xlsx")])
+BOOKS = sorted([*ROOT.glob("workbook/*.xlsx"), *ROOT.glob("tests/workbooks/released/0.1.0/*.xlsx")])
 
 
 def edited(content, entries):

@@ -111,7 +111,7 @@ def test_a_failure_on_another_sheet_shows_in_front():
 
 
 def test_the_names_of_the_released_workbook_are_kept():
-    released = book((ROOT / "tests" / "workbooks" / "released" / "pricing.xlsx").read_bytes())
+    released = book((ROOT / "tests/workbooks/released/0.1.0/pricing.xlsx").read_bytes())
     assert set(released.defined_names) <= set(book(example()).defined_names)
 
 

@@ -96,6 +96,7 @@ def test_a_factor_that_the_data_has_left_behind(credxl, last):
     type_into("last.xlsx", {("paid_own_factors", 1, 0): 1.54, ("paid_own_factors", 1, 1): 1.18})
     rows = example_listing(2025)
     next(row for row in rows if row[:3] == ["Motor", 2024, 2025])[3] *= 1.4
+    next(row for row in rows if row[:3] == ["Motor", 2024, 2025])[4] *= 1.4
     factor, experience = listed(rolled(credxl, rows), "Second look: Motor")
     assert "paid factor for 12-24 is 1.540" in factor and "raises the ultimate of 2024" in experience
 

@@ -121,7 +121,7 @@ class Carrier:
                     yield Change(NOT_CARRIED, pair.new.name, text)
         for measure in pair.old.measures:
             if adjustment := self.last.one(f"{measure}_adjustment", pair.old_place):
-                text = f"Your adjustment of {adjustment} to the {measure.replace('_', ' ')} data. The new file stands as it is."
+                text = f"Your correction of {adjustment} to the {measure.replace('_', ' ')} data."
                 yield Change(NOT_CARRIED, pair.new.name, text)
 
 

@@ -33,8 +33,9 @@ def booked_ultimates(last: Last, place: int) -> Floats:
     booked = line.measures[line.amounts[0]].latest + last.numbers("unpaid", place)
     if np.isnan(booked).any():
         origin = shown(line.origins[int(np.isnan(booked).argmax())])
+        origin += f" of {line.name}" * bool(line.name)
         raise FileError(
-            f"{last.path} has no figure for origin {origin}{f' of {line.name}' * bool(line.name)}, so nothing was booked. "
+            f"{last.path} has no figure for origin {origin}, so nothing was booked. "
             "Open it, mend what its Summary says, and save it, or run credxl refresh on it."
         )
     return np.asarray(booked)

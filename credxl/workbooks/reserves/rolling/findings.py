@@ -21,8 +21,10 @@ _NOTABLE_DRIFT, _LEAST_DRIFT = 0.1, 0.005
 _LARGE_FOR_ORIGIN, _LARGE_FOR_LINE = 0.25, 0.05
 
 
-def amount(value: float) -> str:
-    return "blank" if np.isnan(value) else f"{value:,.2f}".removesuffix(".00")
+def amount(value: float, rounded: bool = True) -> str:
+    return (
+        "blank" if np.isnan(value) else f"{value:,.{0 if abs(value) >= 1000 and rounded else 2}f}".removesuffix(".00")
+    )
 
 
 def _differ(old: Floats, new: Floats) -> Mask:
@@ -45,7 +47,7 @@ def restatements(pair: Pair, then: Line | None) -> Iterator[Change]:
         )
         if cells:
             named = "; ".join(
-                f"{origins[row]} {ages[age]} from {amount(old[row, age])} to {amount(new[row, age])}"
+                f"{origins[row]} {ages[age]} from {amount(old[row, age], False)} to {amount(new[row, age], False)}"
                 for row, age in cells[:_MOST_CELLS]
             )
             count = "1 cell" if len(cells) == 1 else f"{len(cells):,} cells"
@@ -136,5 +138,5 @@ def _about_experience(pair: Pair, prior: Mapping[str, Floats]) -> Iterator[str]:
         direction = "raises" if experience[origin] > 0 else "lowers"
         yield (
             f"The new data {direction} the ultimate of {shown(line.origins[origin])} by "
-            f"{amount(round(abs(experience[origin]), 2))}, where {amount(round(unpaid[origin], 2))} was booked as unpaid."
+            f"{amount(abs(experience[origin]))}, where {amount(unpaid[origin])} was booked as unpaid."
         )

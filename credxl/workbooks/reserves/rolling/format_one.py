@@ -11,6 +11,7 @@ from credxl.errors import FileError, InputError
 from credxl.hosts.engine.addresses import Area, read_area
 from credxl.hosts.engine.book import Book, Sheet
 from credxl.inputs.periods import date_system
+from credxl.reserving.numerics.running_totals import products_onwards
 from credxl.workbooks.reserves.data import PAID, Line, Reading, ReviewData
 from credxl.workbooks.reserves.reading.source import review_data
 from credxl.workbooks.reserves.review import (
@@ -65,7 +66,7 @@ def read(book: Book) -> Last:
     count = len(data.lines[0].origins)
     line = replace(data.lines[0], premiums=as_numbers(_cells(book, "premiums", rows=count)).ravel())
     cells = _factors(book, line, settings) | _selection(book, line)
-    cells["rates", None] = [[settings.get("discount", 0.0)], *([None] for _ in range(CURVE_YEARS - 1))]
+    cells["rates", None] = [[None if year else settings.get("discount", 0.0)] for year in range(CURVE_YEARS)]
     summary = book.sheets.get("summary")
     cells["status", None] = [[summary and summary.stored.get((3, 1))]]
     return Last(book.package.path, replace(data, lines=(line,)), cells, tuple(_left_behind(book, settings)), True)
@@ -102,7 +103,7 @@ def _factors(book: Book, line: Line, settings: dict[str, object]) -> dict[Key, G
         "own_factors": [own[:steps]],
         "tail": [[float(np.prod(beyond)) if beyond else settings.get("tail", 1.0)]],
         "selected": [factors.tolist()],
-        "to_ultimate": [factors[::-1].cumprod()[::-1].tolist()],
+        "to_ultimate": [list(products_onwards(factors)[:-1].tolist())],
         "usual_average": [[_AVERAGES.get(str(settings.get("average")).casefold(), VOLUME)]],
         "latest_periods": [[settings.get("last_n")]],
     }

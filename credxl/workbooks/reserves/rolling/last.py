@@ -89,7 +89,7 @@ def _named(book: Book, name: str) -> tuple[Sheet, Area]:
     named = book.named_area(name)
     if named is None:
         raise FileError(
-            f"{book.package.path} has lost the cells of the name {name}, as when a sheet or a row is deleted. {_RESTORE}"
+            f"{book.package.path} has lost the name {name}, as when a sheet or a row is deleted. {_RESTORE}"
         )
     return named
 

@@ -99,8 +99,8 @@ def _refuse_lost_measures(pairs: Sequence[Pair]) -> None:
     for pair in pairs:
         for measure in set(pair.old.amounts) - set(pair.new.amounts):
             raise InputError(
-                f"The last review had {measure} amounts{f' for {pair.new.name}' * bool(pair.new.name)}, and the data has "
-                "none. Add them, name their column with --columns, or give an incurred triangle with --incurred."
+                f"The last review had {measure} amounts{f' for {pair.new.name}' * bool(pair.new.name)}, and the data "
+                "has none. Add them, name their column with --columns, or give an incurred triangle with --incurred."
             )
 
 
@@ -189,7 +189,7 @@ def _about_lines(last: Last, data: ReviewData, pairs: Sequence[Pair], gone: dict
             )
         for measure in set(pair.new.amounts) - set(pair.old.amounts):
             opening = " What was booked now counts with its case reserves." * (pair.new.amounts[0] == measure)
-            text = f"It now has {measure} amounts too. Origins without weights of yours take the mean of both chain-ladders."
+            text = f"It now has {measure} amounts too. Origins without your weights take the mean of both."
             yield Change(_LINES, pair.new.name, text + opening)
     if moved := [pair for pair in pairs if pair.old_place != pair.new_place]:
         numbers = ", ".join(f"{pair.new.name} is {pair.new_place + 1}" for pair in moved)

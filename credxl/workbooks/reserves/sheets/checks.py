@@ -107,7 +107,7 @@ def _line_checks(line: Line) -> list[Check]:
                     _agree(size, "[selected:total]", size),
                 ]
             ),
-            "its booked figures are not the selected ones. Restore the formula that was typed over, and use an override.",
+            "its booked figures are not the selected ones. Undo what was typed over them, and use an override.",
         ),
         Check(
             "Movement closes",
@@ -173,8 +173,9 @@ def add_checks(sheet: Sheet, workings: Sheet) -> None:
     by_line = [_line_checks(line) for line in draft.lines]
     sheet.section("Checks")
     table = sheet.by_line(total=False)
-    for place, checks in enumerate(zip(*by_line, strict=True)):
-        table.add(f"line_check_{place}", checks[0].title, list(map(_verdict, checks)).__getitem__, GENERAL)
+    for place, of_each_line in enumerate(zip(*by_line, strict=True)):
+        verdicts = [_verdict(check) for check in of_each_line]
+        table.add(f"line_check_{place}", of_each_line[0].title, verdicts.__getitem__, GENERAL)
     whole = _review_checks(sheet)
     table = sheet.table("", ["The whole review"], total=False)
     for place, check in enumerate(whole):

@@ -60,7 +60,7 @@ def _add_general(sheet: Sheet) -> None:
 def _add_lines(sheet: Sheet) -> None:
     sheet.section(
         "Each line",
-        "The ULAE ratio is handling expenses over claims paid. A standard error of yours is a share of the unpaid claims.",
+        "The ULAE ratio is handling expenses over claims paid. Your standard error is a share of the unpaid.",
     )
     table = sheet.by_line(total=False)
     sheet.name("line_name", table.top, 1, table.rows)

@@ -1,4 +1,4 @@
-"""A line's Data sheet: its triangles, their reconciliation to the file, and the ratios that show a change of practice."""
+"""A line's Data sheet: its triangles, their reconciliation to the file, and ratios that show a change of practice."""
 
 from collections.abc import Callable
 
