@@ -78,7 +78,8 @@ def recalculate(content: bytes, path: Path) -> tuple[bytes, Report]:
 
     if left and _holds_only_placeholders(book):
         grids |= {cell: [[value or None for value in row] for row in spills.stored_grid(cell)] for cell in left}
-    values |= stale_status(book, left)
+    verdicts = stale_status(book, left)
+    values, grids = values | verdicts, {cell: grid for cell, grid in grids.items() if cell not in verdicts}
     changed = store_results(book, values, grids, layout.spilling - left)
     warnings = cells_by_warning(book, visits)
     renew_charts(book)

@@ -42,7 +42,7 @@ def test_real_data_builds_without_an_error(name, tmp_path):
     assert recalculate(real_review(name), Path("review.xlsx"))[1].changed == 0
 
 
-def test_friedland_s_selections_give_her_unpaid_claims(tmp_path):
+def test_friedland_s_selections_give_her_ultimate(tmp_path):
     """Friedland (2010), Estimating Unpaid Claims Using Basic Techniques, chapter 7, exhibit II.
 
     She rounds her factors to ultimate to three decimals, which moves the totals by about 0.1%.
