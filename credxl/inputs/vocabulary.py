@@ -165,7 +165,7 @@ RESERVE = _words(
     r"reserves?|outstanding|os|unpaid|ibnr|bulk|ultimates?|ult",
     r"reservas?|pendientes?|provision(es)?",
     r"provisions|psap",
-    r"\w*(reserven?|ruckstellung|rueckstellung)(en)?",
+    r"\w*(reserven?|ruckstellung|rueckstellung)(en|s?(ver)?ae?nderung(en)?|s?stand|s?bewegung)?",
     r"provisao|provisoes|pendentes?|psl",
 )
 INCURRED = _words(

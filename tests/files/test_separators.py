@@ -4,9 +4,13 @@ import pytest
 
 from credxl.errors import FileError
 from credxl.files.reader import Reader
-from credxl.workbooks.reserves.source import reserve_data
+from credxl.workbooks.reserves.reading.source import review_data
 from tests.support import numbers, refusal
 from tests.support.books import Draft
+
+
+def paid(rows):
+    return review_data(rows).lines[0].measures["paid"].history.tolist()
 
 
 def read(tmp_path, text):
@@ -58,7 +62,7 @@ def test_the_cause_is_named(tmp_path, faulty, cause, mended):
     with pytest.raises(FileError, match=cause) as caught:
         read(tmp_path, faulty)
     assert "separator" in str(caught.value)
-    assert numbers("CRED_CL_RESERVE", reserve_data(read(tmp_path, mended)).amounts) == pytest.approx([0, 290, 1950])
+    assert numbers("CRED_CL_RESERVE", paid(read(tmp_path, mended))) == pytest.approx([0, 290, 1950])
 
 
 @pytest.mark.parametrize(
@@ -74,7 +78,7 @@ def test_the_cause_is_named(tmp_path, faulty, cause, mended):
 )
 def test_titles_and_remarks_may_hold_anything(tmp_path, text):
     rows = [[*row[:1], None, *row[1:-1]] if row[0] == "Total" else row for row in read(tmp_path, text)]
-    assert numbers("CRED_CL_RESERVE", reserve_data(rows).amounts) == pytest.approx([0, 290, 1950])
+    assert numbers("CRED_CL_RESERVE", paid(rows)) == pytest.approx([0, 290, 1950])
 
 
 def test_a_title_with_a_comma_is_no_row_of_headings(tmp_path):

@@ -10,8 +10,7 @@ import pytest
 
 import credxl
 from credxl import reserving
-from credxl.workbooks.reserves.source import reserve_data
-from tests.support import labelled, refusal, transposed
+from tests.support import labelled, refusal, review_data, transposed
 from tests.triangles.test_wrong_forms import listed, remedies, reserve
 
 TO_DATE = [
@@ -116,7 +115,7 @@ def test_a_title_that_says_movements(title):
         movements, totals = remedies(refusal("CRED_CL_RESERVE", cells))
         assert [reserve(cells, movements), reserve(cells, totals)] == pytest.approx([right, 224])
     with pytest.raises(credxl.InputError, match="incremental=TRUE"):
-        reserve_data(titled)
+        review_data.read(titled)
     assert listing_reserve([["Origin", "Year", title], *rows_of(MOVEMENTS)]) == RIGHT
 
 
@@ -163,7 +162,7 @@ def test_the_last_valuation_appended_twice(triangle, options):
     rows = rows_of(triangle)
     twice = [*rows, *(row for row in rows if row[1] == 2023)]
     assert "2023-12 are listed twice" in listing_warnings(twice, options)
-    assert "listed twice" in " ".join(reserve_data([["Origin", "Year", "Paid"], *twice], options=options).notes)
+    assert "listed twice" in " ".join(review_data.read([["Origin", "Year", "Paid"], *twice], options=options).notes)
     assert not listing_warnings(rows, options) and listing_reserve(rows, options) == RIGHT
     two_claims = [[origin, year, amount * share] for share in (0.3, 0.7) for origin, year, amount in rows]
     assert not listing_warnings(two_claims, options)

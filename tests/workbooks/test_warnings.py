@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from credxl.workbooks.reserves.source import reserve_data
 
 from credxl import samples
 from credxl.hosts.engine.refresh import recalculate
 from credxl.workbooks.examples import example_pricing, example_reserves
 from credxl.workbooks.pricing.build import build_pricing
 from credxl.workbooks.reserves.build import build_reserves
-from credxl.workbooks.reserves.source import reserve_data
 from credxl.workbooks.writing.audit import add_audit, audit_page
 from credxl.workbooks.writing.page import Page
 from credxl.workbooks.writing.status import add_status

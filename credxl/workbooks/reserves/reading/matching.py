@@ -1,5 +1,6 @@
 """Putting the parts together: the measures of each line by their labels, and the lines by their dates."""
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -7,13 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from credxl.errors import InputError
+from credxl.inputs import vocabulary
 from credxl.inputs.entries import quote
-from credxl.inputs.labels import label_key
+from credxl.inputs.labels import heading_words, label_key
 from credxl.inputs.settings import list_words
 from credxl.reserving.origin_labels import match_periods
 from credxl.workbooks.reserves.data import INCURRED, PAID, Line, Measure, ReviewData
 from credxl.workbooks.reserves.reading.dates import in_words
 from credxl.workbooks.reserves.reading.parts import CASE, IN_WORDS, Found, Part
+from credxl.workbooks.reserves.reading.words import qualifiers
 
 _SAME = "Give both the same origins and ages, valued at the same date."
 
@@ -21,6 +24,7 @@ _SAME = "Give both the same origins and ages, valued at the same date."
 def match_parts(found: Found) -> list[Part]:
     """One part for each line, in order of appearance."""
     names = list(dict.fromkeys(part.line.name for part in found.parts if part.line.name))
+    _refuse_bases_as_lines(names)
     by_line: dict[str, list[Part]] = defaultdict(list)
     for part in found.parts:
         if not part.line.name and len(set(map(label_key, names))) > 1:
@@ -30,9 +34,36 @@ def match_parts(found: Found) -> list[Part]:
             )
         name = part.line.name or "".join(names[:1])
         by_line[label_key(name)].append(replace(part, line=replace(part.line, name=name)))
-    lines = [_with_incurred(_joined(parts, found), found) for parts in by_line.values()]
+    joined = [_joined(parts, found) for parts in by_line.values()]
+    lines = [_with_incurred(part, found) for part in _with_claims(joined, found)]
     _refuse_other_calendars(lines)
     return lines
+
+
+def _refuse_bases_as_lines(names: Sequence[str]) -> None:
+    """Motor gross and Motor net would be added up as two lines. Motor and Net Insurance are two."""
+    by_stem: dict[str, set[str]] = defaultdict(set)
+    for name in names:
+        stem = heading_words(name)
+        for pattern in (*vocabulary.BASES[:3], re.compile(r"\bof reinsurance\b")):
+            stem = pattern.sub("", stem)
+        by_stem[" ".join(stem.split())].add(name)
+    for alike in by_stem.values():
+        if len({frozenset(qualifiers(name)) for name in alike}) > 1:
+            raise InputError(
+                f"{list_words(map(quote, sorted(alike)), 'and')} state claims in different ways, which do not add up. "
+                "Keep one of them."
+            )
+
+
+def _with_claims(parts: list[Part], found: Found) -> list[Part]:
+    """Counts on their own can be projected as amounts are."""
+    [first, *others], measures = parts, parts[0].line.measures
+    if others or len(measures) > 1 or first.line.amounts:
+        return parts
+    [(name, measure)] = measures.items()
+    found.say([f"Warning: the {IN_WORDS[name]} are reviewed as if they were paid claims, for want of those."])
+    return [replace(first, line=replace(first.line, measures={PAID: measure}))]
 
 
 def _joined(parts: Sequence[Part], found: Found) -> Part:

@@ -16,7 +16,7 @@ from credxl.workbooks.reserves.reading.listing.named import Named, read_named
 from credxl.workbooks.reserves.reading.listing.table import read_table
 from credxl.workbooks.reserves.reading.parts import IN_WORDS, PREMIUM, Found
 from credxl.workbooks.reserves.reading.request import Request
-from credxl.workbooks.reserves.reading.words import line_in_title, measure_in_title, units_in
+from credxl.workbooks.reserves.reading.words import line_in_title, measure_in_title, names_all_lines, units_in
 
 # By their names. A text file, or a range, is one sheet without a name.
 Sheets = Mapping[str, Table]
@@ -51,6 +51,9 @@ def read_sheets(sheets: Sheets, request: Request, found: Found, file: str = "") 
         read_grids(grids, request, found, file)
     lines = {name: line_in_title(name) if len(listings) > 1 else "" for name in listings}
     for name, (table, named) in listings.items():
+        if names_all_lines(lines[name]):
+            found.say([f"Left aside the sheet {name}, which is no line."])
+            continue
         said = measure_in_title(name)
         own = (
             replace(request, unnamed=said)

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from credxl.inputs import vocabulary
 from credxl.inputs.entries import as_text
 from credxl.inputs.headings import Role, role_of, says_cumulative
-from credxl.inputs.labels import heading_words
+from credxl.inputs.labels import heading_words, is_summary, is_total
 from credxl.workbooks.reserves.data import CLOSED_COUNTS, INCURRED, PAID, REPORTED_COUNTS
 from credxl.workbooks.reserves.reading.parts import AMOUNT, CASE, PREMIUM
 
@@ -114,6 +114,10 @@ def scale_of(units: str) -> int | None:
         return None
     in_millions = re.search(r"million|millones|milh[oõ]es|mio|^m(€|...$)|[^a-z]mn?$|^...mn?$", units.casefold())
     return 1_000_000 if in_millions else 1_000
+
+
+def names_all_lines(name: str) -> bool:
+    return is_total(name) or is_summary(name) or vocabulary.EVERYTHING.fullmatch(heading_words(name)) is not None
 
 
 def line_in_title(title: str) -> str:

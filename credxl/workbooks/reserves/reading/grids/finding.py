@@ -89,14 +89,14 @@ def _is_origin(cell: Hashable) -> bool:
 def _headers(cells: Table, row: int) -> Iterator[_Header]:
     entries = cells[row]
     left, origin = 0, None
-    for start, end in _runs(entries):
+    for start, end in _runs(cells, row):
         before = range(left, start)
         if any(_is_origin(entries[column]) for column in before):
             return
         below = {column: [later[column] for later in cells[row + 1 : row + 5]] for column in before}
-        own = [column for column in before if any(map(_is_origin, below[column])) and not is_extra(entries[column])]
-        dated = [column for column in own if any(map(month_of, below[column]))]
-        origin = next(iter(dated or own), origin)
+        own = [column for column in before if any(map(_is_origin, below[column]))]
+        dated = [column for column in own if _holds_periods(cells, row, column)]
+        origin = next(iter(dated or [column for column in own if not is_extra(entries[column])]), origin)
         if origin is None:
             return
         others = [column for column in before if column != origin]
@@ -115,16 +115,30 @@ def _labels_rows(cells: Table, row: int, column: int, origin: int) -> bool:
 def _heads_extra(cells: Table, row: int, column: int) -> bool:
     """Premium, Latest or a date, but not the Origin or the first age of the next triangle."""
     heading = cells[row][column]
-    if heading is None or any(start == column for start, _ in _runs(cells[row])):
+    if heading is None or any(start == column for start, _ in _runs(cells, row)):
         return False
     below = [later[column] for later in cells[row + 1 : row + 4] if later[column] is not None]
-    return is_extra(heading) or not all(month_of(cell) or is_word(cell) for cell in below)
+    is_corner = _holds_periods(cells, row, column) and any(start > column for start, _ in _runs(cells, row))
+    return not is_corner and not all(map(is_word, below))
 
 
-def _runs(entries: Sequence[Hashable]) -> Iterator[tuple[int, int]]:
+def _holds_periods(cells: Table, row: int, column: int) -> bool:
+    """Whether the origins stand below a heading. AY, or `Paid, £000`, would otherwise pass for the age 0."""
+    below = [
+        later[column] for later in cells[row + 1 : row + 4] if not (later[column] is None or is_word(later[column]))
+    ]
+    months = [month_of(cell) or 0 for cell in below]
+    return len(months) > 1 and all(months) and bool(np.ptp(months) <= 24) and bool((np.diff(months) >= 0).all())
+
+
+def _runs(cells: Table, row: int) -> Iterator[tuple[int, int]]:
     """The stretches of a row that advance as ages or valuation dates do."""
+    entries = cells[row]
     months = [month_of(entry) for entry in entries]
     ages = [None if month or entry is None else read_age(entry) for entry, month in zip(entries, months, strict=True)]
+    for column, entry in enumerate(entries):
+        if isinstance(entry, str) and ages[column] is not None and _holds_periods(cells, row, column):
+            ages[column] = None
     start = 0
     while start < len(entries) - 1:
         times = months if months[start] else ages

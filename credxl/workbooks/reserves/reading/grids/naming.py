@@ -3,14 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from credxl.errors import InputError
 from credxl.inputs.block import Block
-from credxl.inputs.entries import quote
 from credxl.inputs.headings import says_cumulative
 from credxl.inputs.labels import label_key
-from credxl.inputs.settings import list_words
 from credxl.workbooks.reserves.reading.grids.finding import Grid
-from credxl.workbooks.reserves.reading.words import OTHER, line_in_title, measure_in_title, qualifiers
+from credxl.workbooks.reserves.reading.words import OTHER, line_in_title, measure_in_title
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,6 @@ def name_grids(sheets: Sequence[tuple[str, Sequence[Grid]]], file: str) -> list[
         place = [f"at {grid.place}"] * several_on_sheet + [f"on the sheet {sheet}"] * bool(sheet and len(sheets) > 1)
         where = " ".join(["the triangle", *place, *([f"of {file}"] if file else [])])
         named.append(Titled(grid.block, line, measure, says, cumulative, texts, where))
-    _refuse_bases_as_lines([grid.line for grid in named if grid.measure != OTHER])
     return named
 
 
@@ -80,13 +76,3 @@ def _lines_on_sheet(own: Sequence[Grid], grids: Sequence[Grid]) -> list[str]:
         is_worked_out = any(measure_in_title(title) == OTHER for title in grid.titles)
         lines.append(telling[0] if telling and not is_worked_out else lines[-1] if lines else "")
     return lines
-
-
-def _refuse_bases_as_lines(lines: Sequence[str]) -> None:
-    """Gross and Net would be added up as two lines."""
-    bases = {frozenset(basis for basis in qualifiers(line) if "|" in basis): line for line in lines}
-    if len(bases) > 1:
-        raise InputError(
-            f"The triangles of {list_words(map(quote, bases.values()), 'and')} state claims in different ways, which "
-            "do not add up. Keep those of one."
-        )

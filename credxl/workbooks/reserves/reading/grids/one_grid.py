@@ -56,7 +56,7 @@ def read_grid(block: Block, line: str, measure: str, where: str, request: Reques
         and valued
         and to_year_end
         and (latest[1] in (None, Moment(valued.month)))
-        and _is_annual(turned, request)
+        and _is_annual(turned, latest[0], request)
     ):
         part, notes = _with_latest(turned, latest[0], valued, upright_options, line, measure, where, request)
     else:
@@ -140,9 +140,10 @@ def _valued_early(early: int, first_age: int, period: int, axes: Axes, request: 
     return first_age - early, 0, [warning]
 
 
-def _is_annual(block: Block, request: Request) -> bool:
+def _is_annual(block: Block, latest: int, request: Request) -> bool:
     """With ages that are year ends. Beside `3 15 27`, a column of latest amounts only repeats the diagonal."""
-    axes = read_axes(drop_surroundings(block), request.options.get("grain"), request.year_end)
+    history = drop_surroundings(block.columns(np.arange(block.width) != latest))
+    axes = read_axes(history, request.options.get("grain"), request.year_end)
     year = GRAINS["year"]
     in_years = axes.age_months in (None, year) and (axes.first_age_months or year) % year == 0
     return axes.origins is not None and axes.origin_months == year and in_years

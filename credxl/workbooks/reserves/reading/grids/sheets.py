@@ -11,7 +11,7 @@ from credxl.errors import InputError
 from credxl.files.reader import Table
 from credxl.inputs.arrays import last_true
 from credxl.inputs.entries import Kind, quote
-from credxl.inputs.labels import is_summary, is_total, label_key
+from credxl.inputs.labels import label_key
 from credxl.inputs.listing_rows import MOST_TITLE_ROWS
 from credxl.inputs.long_table import read_either_way
 from credxl.inputs.periods import name_period
@@ -28,6 +28,7 @@ from credxl.workbooks.reserves.reading.request import Request
 from credxl.workbooks.reserves.reading.words import (
     OTHER,
     UNDERWRITING_WARNING,
+    names_all_lines,
     names_underwriting,
     says_totals,
     units_in,
@@ -87,7 +88,7 @@ def _wanted(grids: list[Titled], request: Request, found: Found) -> list[Titled]
     for grid in grids:
         if grid.measure == OTHER:
             found.say([f"Left aside {quote(grid.says)}, which is no measure of a review."])
-        elif len(lines) > 1 and (is_total(grid.line) or is_summary(grid.line) or label_key(grid.line) == "all"):
+        elif len(lines) > 1 and names_all_lines(grid.line):
             found.say([f"Left aside {quote(grid.line)}, which is no line."])
         elif grid.cumulative is False and counts[label_key(grid.line), grid.measure]:
             found.say(["Left aside the movements that stand beside totals to date."])

@@ -73,12 +73,14 @@ def find_measures(table: LongTable, times: Sequence[HeadedColumn], named: Named,
         offered = [Term(str(column), column) for column in free if column.numeric or column in amounts]
     found = Measures(_named_terms(table, offered, named), labels)
     if amounts and not labels:
-        said = measure_in_heading(amounts[0].heading)
-        measure = said if said in AMOUNTS or (said and request.unnamed not in AMOUNTS) else request.unnamed
-        found.terms.setdefault(measure, (Term(str(amounts[0]), amounts[0]),))
+        _take_amounts(amounts[0], found, request)
 
     taken = {term.name for terms in found.terms.values() for term in terms}
     candidates = _by_measure([term for term in offered if term.name not in taken], offered)
+    if request.unnamed == REPORTED_COUNTS and REPORTED_COUNTS not in candidates:
+        # In a file of counts, Reported claims are counts too.
+        bare = [term for term in candidates.get(INCURRED, ()) if is_bare(term.name, vocabulary.REPORTED)]
+        candidates |= {REPORTED_COUNTS: bare, INCURRED: []} if bare else {}
     if not any(measure in found.terms or measure in candidates for measure in (*AMOUNTS, request.unnamed)):
         candidates[request.unnamed] = candidates.get(AMOUNT, [])
     wanted = [PREMIUM] if named.in_order and not labels else IN_WORDS
@@ -93,6 +95,18 @@ def find_measures(table: LongTable, times: Sequence[HeadedColumn], named: Named,
         found.doubt = {AMOUNT: []}
     found.notes += _left_aside(offered, found, named) + _of_ibnr(offered, found, named)
     return found
+
+
+def _take_amounts(column: HeadedColumn, found: Measures, request: Request) -> None:
+    """The one column of amounts, which is taken whatever its heading."""
+    said = measure_in_heading(column.heading)
+    if request.unnamed in AMOUNTS:
+        measure = said if said in AMOUNTS else request.unnamed
+    else:
+        measure = said if said in (PAID, REPORTED_COUNTS, CLOSED_COUNTS) else request.unnamed
+    if said in (CASE, PREMIUM, REPORTED_COUNTS, CLOSED_COUNTS) and said != measure:
+        found.notes.append(f"Warning: {column} is reviewed as if it held {IN_WORDS[measure]}, for want of those.")
+    found.terms.setdefault(measure, (Term(str(column), column),))
 
 
 def _column_of_measures(
