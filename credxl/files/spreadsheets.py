@@ -2,6 +2,9 @@
 
 import datetime
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -20,22 +23,25 @@ from credxl.inputs.long_table import MOST_ROWS_TO_HEADER
 from credxl.inputs.settings import list_words, suggest
 
 _NAME_A_SHEET = "Give a name as the workbook spells it."
+_OPENED: ContextVar[dict[Path, tuple[Package | None, Book | None]]] = ContextVar("opened")
 
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def filled_sheets(path: Path) -> list[str]:
-    """The names of the sheets with data. Empty for a text file, and for a damaged one, which reading it reports."""
-    content = read_file(path)
-    if not is_workbook(content):
-        return []
+@contextmanager
+def kept_open(path: Path) -> Iterator[list[str]]:
+    """The names of the sheets with data, or none for a text file. Within it, the workbook is taken apart only once."""
+    content, names = read_file(path), []
+    token = _OPENED.set({path: _open(content, path)} if is_workbook(content) else {})
     try:
-        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
-            return [name for name in workbook.sheet_names if workbook.get_sheet_by_name(name).height]
-    except CalamineError:
-        return []
+        # Reading a sheet of a damaged file says what is wrong with it.
+        with suppress(CalamineError), CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
+            names = [name for name in workbook.sheet_names if workbook.get_sheet_by_name(name).height]
+        yield names
+    finally:
+        _OPENED.reset(token)
 
 
 def read_sheet(content: bytes, path: Path, place: str) -> tuple[list[list[Any]], str]:
@@ -44,10 +50,8 @@ def read_sheet(content: bytes, path: Path, place: str) -> tuple[list[list[Any]],
     `place` is a sheet, Sheet!A1:B2, a defined name or a table; failing those, Loss+Year or Sheet!Loss+Year. It may be
     empty if only one sheet has data.
     """
-    package = Package(content, path) if content.startswith(b"PK") else None
-    book = Book(package) if package and not (package.find("content.xml") or package.find("xl/workbook.bin")) else None
-    if book:
-        _check_size(book, path)
+    opened = _OPENED.get({})
+    package, book = opened[path] = opened.get(path) or _open(content, path)
     try:
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
             name, area, headings = _locate(place, workbook, book, path)
@@ -66,6 +70,14 @@ def read_sheet(content: bytes, path: Path, place: str) -> tuple[list[list[Any]],
     if area is not None:
         cells = [row[area.left - 1 : area.right] for row in cells[area.top - 1 : area.bottom]]
     return [[_plain(cell) for cell in row] for row in cells], headings
+
+
+def _open(content: bytes, path: Path) -> tuple[Package | None, Book | None]:
+    package = Package(content, path) if content.startswith(b"PK") else None
+    book = Book(package) if package and not (package.find("content.xml") or package.find("xl/workbook.bin")) else None
+    if book:
+        _check_size(book, path)
+    return package, book
 
 
 def _check_size(book: Book, path: Path) -> None:

@@ -58,7 +58,7 @@ class Request:
 
 
 def _read(text: str) -> dict[str, Any]:
-    declared = [*FORMULAS["CRED_CL_RESERVE"].options, *FORMULAS["CRED_TRIANGLE"].options]
+    declared = [*FORMULAS["CRED_TRIANGLE"].options, *FORMULAS["CRED_CL_RESERVE"].options]
     options = {name: value for name, (value, _) in read_options(text or None, declared).items()}
     if others := options.keys() - _ABOUT_READING:
         raise InputError(

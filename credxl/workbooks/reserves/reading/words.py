@@ -66,6 +66,8 @@ def measure_in_title(title: str) -> str | None:
     """The first that it names, so that `Incurred (paid + case) by accident year` is incurred."""
     # Acme Inc is a company, and figures "reported in euros" may be of any kind.
     words = re.sub(r"(?<=.) inc\b|\b(as reported|reported (in|to|by|under))\b", "", heading_words(title))
+    # Schedule P heads its origins "Years in which losses were incurred".
+    words = re.sub(r"\b(years?|periods?) (in which|when)\b.*|^years (incurred|reported)$", "", words)
     for pattern in _TIMES:
         words = pattern.sub(" ", words)
     outside_brackets = heading_words(re.sub(r"\(.*\)", "", title))

@@ -43,6 +43,7 @@ def side_by_side(*tables, gap=1):
         ("Acme Inc, £000", "paid", "£000"),
         ("Paid claims, reported in EUR", "paid", "EUR"),
         ("Year reported", "paid", ""),
+        ("Years in Which Losses Were Incurred", "paid", ""),
         ("Reported claims (in thousands)", "incurred", "in thousands"),
         ("Incurred (paid + case) by accident year, $m", "incurred", "$m"),
         ("Schadenaufwand in TEUR", "incurred", "TEUR"),

@@ -9,7 +9,7 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs import vocabulary
-from credxl.inputs.arrays import last_true
+from credxl.inputs.arrays import last_true, nonzero
 from credxl.inputs.block import Block
 from credxl.inputs.entries import quote
 from credxl.inputs.labels import heading_words, label_key
@@ -26,7 +26,7 @@ from credxl.triangles.triangle import Triangle
 from credxl.workbooks.reserves.data import Line, Measure
 from credxl.workbooks.reserves.reading.dates import in_words, months_to_period_end
 from credxl.workbooks.reserves.reading.grids.later import at_year_ends, latest_column
-from credxl.workbooks.reserves.reading.parts import CASE, Part, line_of
+from credxl.workbooks.reserves.reading.parts import Part, line_of
 from credxl.workbooks.reserves.reading.premiums import by_label, preferred
 from credxl.workbooks.reserves.reading.request import Request
 
@@ -37,11 +37,12 @@ class _Read:
     axes: Axes
     total: float
     notes: tuple[str, ...]
+    is_cut: bool  # whether there are amounts after the valuation
 
 
 def read_grid(block: Block, line: str, measure: str, where: str, request: Request) -> tuple[Part, list[str]]:
     """With the notes on it."""
-    options = _options(request, measure)
+    options = grid_options(request)
     turned = upright(block, options.get("origins"), options.get("layout"))
     latest = latest_column(turned, request.year_end)
     valued = request.valued or (latest[1] if latest else None)
@@ -66,12 +67,9 @@ def read_grid(block: Block, line: str, measure: str, where: str, request: Reques
     return _with_premiums_beside(part, turned, notes) if request.wants_premiums else part, notes
 
 
-def _options(request: Request, measure: str) -> dict[str, Any]:
+def grid_options(request: Request) -> dict[str, Any]:
     options = {name: value for name, value in request.options.items() if name not in ("cumulative", "labels")}
-    if request.cumulative is not None or measure == CASE:
-        # Case reserves fall with age, and are no movements for that.
-        options["incremental"] = request.cumulative is False
-    return options
+    return options if request.cumulative is None else options | {"incremental": not request.cumulative}
 
 
 def _read(block: Block, options: dict[str, Any]) -> _Read:
@@ -84,11 +82,12 @@ def _read(block: Block, options: dict[str, Any]) -> _Read:
     # The sheet's own cells up to the valuation, of which a total to date is each row's last.
     rows, ages = np.indices(cells.shape)
     counted = ~np.isnan(cells) & (rows * triangle.step + ages < triangle.diagonals)
+    is_cut = bool((nonzero(cells) & ~counted).any())
     if not options.get("incremental"):
         counted &= ages == last_true(counted)[:, None]
     between = warn_between_diagonals(options["valuation"], axes, triangle.step) if "valuation" in options else []
     notes = tuple(note for note in triangle.notes if note not in between)
-    return _Read(triangle, axes, math.fsum(cells[counted].tolist()), notes)
+    return _Read(triangle, axes, math.fsum(cells[counted].tolist()), notes, is_cut)
 
 
 def _as_part(
@@ -104,7 +103,12 @@ def _as_part(
         end = int(axes.origins.starts[0]) + first_age - 1 + (triangle.diagonals - 1) * period
         valued = Moment(end - short)
         early = end - request.valued.month if request.valued and not short else 0
-        if early:
+        if early and read.is_cut:
+            notes.append(
+                "Warning: by its labels the triangle has no diagonal at the valuation date, so the review is at "
+                f"{in_words(valued)}."
+            )
+        elif early:
             first_age, short, said = _valued_early(early, first_age, period, axes, request)
             valued, notes = Moment(end - early), notes + said
     if request.valued and (valued is None or valued.month == request.valued.month):

@@ -15,13 +15,15 @@ from credxl.inputs.labels import label_key
 from credxl.inputs.listing_rows import MOST_TITLE_ROWS
 from credxl.inputs.long_table import read_either_way
 from credxl.inputs.periods import name_period
-from credxl.triangles.from_grid import read_range
+from credxl.inputs.settings import list_words
+from credxl.inputs.unused_columns import name_some
+from credxl.triangles.from_grid import read_range, read_triangle
 from credxl.workbooks.reserves.data import AMOUNTS, INCURRED, PAID
 from credxl.workbooks.reserves.reading.dates import in_words
 from credxl.workbooks.reserves.reading.grids.finding import Grid, find_grids
 from credxl.workbooks.reserves.reading.grids.later import at_year_ends, latest_column
 from credxl.workbooks.reserves.reading.grids.naming import Titled, name_grids
-from credxl.workbooks.reserves.reading.grids.one_grid import read_grid
+from credxl.workbooks.reserves.reading.grids.one_grid import grid_options, read_grid
 from credxl.workbooks.reserves.reading.parts import CASE, IN_WORDS, PREMIUM, Found, Part
 from credxl.workbooks.reserves.reading.premiums import by_label
 from credxl.workbooks.reserves.reading.request import Request
@@ -34,6 +36,7 @@ from credxl.workbooks.reserves.reading.words import (
     units_in,
 )
 
+_MOST_NAMED = 6
 _AS_AT = re.compile(r"\b(?:as at|as of|valued at|valuation(?: date)?:?) +([\w /.,-]*\d)", re.IGNORECASE)
 
 
@@ -41,10 +44,19 @@ def set_apart(cells: Table, request: Request) -> list[Grid]:
     """The triangles of a table that the formulas could not read as one. Empty for any other table."""
     grids = find_grids(cells) if request.options.get("labels") != "no" else []
     if len(grids) != 1:
-        return grids
+        return [] if not grids or _reads_as_one(cells, request) else grids
     latest = latest_column(grids[0].block, request.year_end)
     is_later = at_year_ends(grids[0].block, request) or (latest and latest[1])
     return grids if is_later or len(grids[0].labels) > 1 else []
+
+
+def _reads_as_one(cells: Table, request: Request) -> bool:
+    """Schedule P numbers its lines, and has further columns that count years."""
+    try:
+        read_triangle(read_range(cells, request.options.get("labels", "auto")), **grid_options(request))
+    except InputError:
+        return False
+    return True
 
 
 def lone_grid(cells: Table, request: Request) -> Grid:
@@ -62,6 +74,7 @@ def lone_grid(cells: Table, request: Request) -> Grid:
 def read_grids(sheets: Sequence[tuple[str, Sequence[Grid]]], request: Request, found: Found, file: str) -> None:
     """`file` is named in messages."""
     grids = _wanted(name_grids(sheets, file), request, found)
+    found.say(_say_what_was_taken(grids, request))
     is_alone = len(grids) == 1
     parts: list[tuple[Titled, Part]] = []
     # A triangle of zeros cannot show its own diagonal, and takes the others'.
@@ -99,6 +112,26 @@ def _wanted(grids: list[Titled], request: Request, found: Found) -> list[Titled]
     return wanted
 
 
+def _measure(grid: Titled, request: Request) -> str:
+    """In a file of counts, Reported claims are counts too."""
+    is_count = request.unnamed not in AMOUNTS and grid.measure == INCURRED
+    return request.unnamed if is_count or grid.measure is None else grid.measure
+
+
+def _say_what_was_taken(grids: Sequence[Titled], request: Request) -> list[str]:
+    if len(grids) > _MOST_NAMED:
+        measures = list_words(dict.fromkeys(IN_WORDS[_measure(grid, request)] for grid in grids), "and")
+        lines = name_some(list(dict.fromkeys(grid.line for grid in grids)))
+        return [f"Took {len(grids)} triangles for the {measures} of {lines}, by their titles or labels."]
+    notes = []
+    for grid in grids:
+        measure = _measure(grid, request)
+        taken = f"Took {grid.where} for {IN_WORDS[measure]}{f' of {grid.line}' * bool(grid.line)}"
+        remedy = " If they are incurred, write Incurred in its corner." * (measure == PAID)
+        notes.append(f"{taken}, since it is headed {quote(grid.says)}." if grid.measure else f"{taken}.{remedy}")
+    return notes
+
+
 def _is_nil(grid: Titled) -> bool:
     return not np.nan_to_num(grid.block.values).any()
 
@@ -121,9 +154,7 @@ def _request_for(grid: Titled, request: Request, grids: Sequence[Titled]) -> Req
 
 
 def _read(grid: Titled, request: Request, found: Found, is_named: bool) -> Part:
-    measure = grid.measure or request.unnamed
-    if request.unnamed not in AMOUNTS and measure == INCURRED:  # Reported, in a file of counts
-        measure = request.unnamed
+    measure = _measure(grid, request)
     try:
         part, notes = read_grid(grid.block, grid.line, measure, grid.where, request)
     except InputError as error:
@@ -131,12 +162,7 @@ def _read(grid: Titled, request: Request, found: Found, is_named: bool) -> Part:
             raise
         message = f"{grid.where}: {str(error).removeprefix('triangle: ')}"
         raise InputError(message, argument=error.argument, cell=error.cell) from None
-    taken = f"Took {grid.where} for {IN_WORDS[measure]}{f' of {grid.line}' * bool(grid.line)}"
-    if grid.measure is None:
-        found.say([f"{taken}." + " If they are incurred, write Incurred in its corner." * (measure == PAID)])
-        found.unnamed_is_paid |= measure == PAID
-    else:
-        found.say([f"{taken}, by the title {quote(grid.says)}."])
+    found.unnamed_is_paid |= grid.measure is None and measure == PAID
     found.say(notes + _of_date_in_title(grid, part), grid.line, measure)
     if any(map(names_underwriting, (*grid.texts, part.line.origins[0]))):
         found.say([UNDERWRITING_WARNING], grid.line)

@@ -14,12 +14,11 @@ Rows = Sequence[Sequence[Any]]
 
 def find_listing(cells: Rows) -> LongTable | None:
     """The table, if the cells are a listing."""
-    bare = LongTable.of(cells, -1)
     top = find_header(cells, MOST_TITLE_ROWS)
-    table = bare if top < 0 else LongTable.of(cells, top)
-    if not _heads_most_columns(table):
-        table = bare
-    if _three_columns_in_order(bare):
+    table = LongTable.of(cells, top)
+    if top >= 0 and not _heads_most_columns(table):
+        table = LongTable.of(cells, -1)
+    if len(table.columns) <= 3 and _three_columns_in_order(LongTable.of(cells, -1)):
         return table
     if len(table.columns) < 3 or _headed_by_ages(table) or _has_lone_amount(table):
         return None

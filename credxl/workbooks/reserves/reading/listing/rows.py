@@ -45,9 +45,7 @@ def read_rows(table: LongTable, times: Sequence[HeadedColumn], measures: Measure
     keys = [
         read_column(table.from_top(column), name) for column, name in zip(times, ("origin", "development"), strict=True)
     ]
-    numbers = [
-        read_numbers(table.from_top(column), "amount" if len(columns) == 1 else str(column)) for column in columns
-    ]
+    numbers = [_numbers(table, column, "amount" if len(columns) == 1 else str(column)) for column in columns]
     (origin, development), numbers, notes = data_rows(keys, numbers, labels, timed=2, adds_up=numbers[0])
     blocks = dict(zip(columns, numbers, strict=True))
     kinds = (
@@ -65,6 +63,12 @@ def read_rows(table: LongTable, times: Sequence[HeadedColumn], measures: Measure
     has_claims = np.any([own.block.filled[:, 0] & (own.block.values[:, 0] != 0) for own in claims], axis=0)
     of_claims = np.any([own.stated for own in claims], axis=0) & (has_claims | development.filled)
     return every if of_claims.all() else every.take(np.flatnonzero(of_claims)), every
+
+
+def _numbers(table: LongTable, column: HeadedColumn, name: str) -> Block:
+    cells = table.from_top(column)
+    # An array spares a list for each row.
+    return read_numbers(np.fromiter(cells, dtype=object, count=len(cells)), name)
 
 
 def _added(terms: Terms, blocks: dict[HeadedColumn, Block], kinds: Column | None) -> Amounts:
