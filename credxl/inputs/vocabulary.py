@@ -282,7 +282,8 @@ FACTORS = _words(r"factors?|[lc]dfs?|ata|age to age|links?|factores|facteurs?|\w
 # What a triangle's title says besides its line and its measure.
 TITLE_FILLER = _words(
     r"triangles?|tri|data|table|sheet|total|by|of|and|in|at|as|for|the|to|end|valued|years|months|quarters|business"
-    r"|thousands?|millions?|[km]|\d+s?|q|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?"
+    r"|thousands?|millions?|[km]|\d+s?|q [1-4]|incl|including|excl|plus"
+    r"|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?"
     r"|sep(tember)?|oct(ober)?|nov(ember)?|dec(ember)?|number|row labels|column labels|sum",
     r"triangulos?|datos|hoja|de|del|en|por|miles|millones|anos|meses",
     r"donnees|feuil(le)?|des|du|d|par|milliers|annees",

@@ -37,6 +37,12 @@ def match_parts(found: Found) -> list[Part]:
     joined = [_joined(parts, found) for parts in by_line.values()]
     lines = [_with_incurred(part, found) for part in _with_claims(joined, found)]
     _refuse_other_calendars(lines)
+    if len(lines) == 2 and {part.line.amounts for part in lines} == {(PAID,), (INCURRED,)}:
+        warning = (
+            f"Warning: {list_words((part.line.name for part in lines), 'and')} are taken for two lines, one with only "
+            "paid claims and one with only incurred. If they are one line, name them alike."
+        )
+        found.say([warning])
     return lines
 
 

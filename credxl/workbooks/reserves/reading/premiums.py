@@ -16,15 +16,17 @@ from credxl.inputs.entries import Kind, as_text, quote
 from credxl.inputs.headings import TIMES, Role, role_of
 from credxl.inputs.labels import heading_words, label_key, sums_up
 from credxl.inputs.listing_columns import read_column
-from credxl.inputs.long_table import is_word, read_either_way
+from credxl.inputs.long_table import is_number, is_word, read_either_way
 from credxl.inputs.periods import read_fiscal_year
 from credxl.inputs.settings import list_words
 from credxl.inputs.unused_columns import name_some
 from credxl.reserving.exposure import read_by_origin
 from credxl.triangles.listing.times import read_times
 from credxl.triangles.triangle import Triangle
+from credxl.workbooks.reserves.reading.dates import month_of
 from credxl.workbooks.reserves.reading.parts import Found, Part
-from credxl.workbooks.reserves.reading.words import line_in_title, units_in
+from credxl.workbooks.reserves.reading.titles import line_in_title
+from credxl.workbooks.reserves.reading.units import units_in
 
 _GROSS, _NET = vocabulary.BASES[:2]
 
@@ -40,7 +42,9 @@ def origin_places(labels: Sequence[Hashable], part: Part) -> dict[Hashable, int]
     places = {label: own[label_key(label)] for label in labels if label_key(label) in own}
     others = [label for label in dict.fromkeys(labels) if _is_time(label)]
     if part.valued is None or all(label in places for label in others):
-        fiscal = {read_fiscal_year(origin): place for place, origin in enumerate(line.origins)}
+        fiscal = {
+            read_fiscal_year(origin) or read_either_way(origin): place for place, origin in enumerate(line.origins)
+        }
         return places | {
             label: fiscal[year] for label in others if (year := read_fiscal_year(label)) and year in fiscal
         }
@@ -105,9 +109,7 @@ def _side_of_origins(block: Block, parts: Sequence[Part]) -> tuple[Block, int] |
     own = {label_key(origin) for part in parts for origin in part.line.origins}
 
     def is_origin(label: Hashable) -> bool:
-        # Premiums of five or six digits pass for dates and months.
-        is_large_number = isinstance(label, float | int) and label > 2200
-        return label_key(label) in own or (_is_time(label) and not is_large_number)
+        return label_key(label) in own or month_of(label) is not None
 
     sides = [(turned, place) for turned in (block, block.transpose()) for place in range(min(turned.width, 12))]
     counts = [sum(map(is_origin, set(turned.column(place)))) for turned, place in sides]
@@ -122,7 +124,14 @@ def _side_of_origins(block: Block, parts: Sequence[Part]) -> tuple[Block, int] |
 def _by_position(cells: Table, part: Part) -> Floats:
     count = len(part.line.origins)
     outline = Triangle(cumulative=np.zeros((count, 1)), origins=part.line.origins, ages=(1,), step=1, diagonals=count)
-    premiums = read_by_origin(without_margins(cells), "premiums", outline)[0]
+    table = without_margins(cells)
+    if len(table) == 1 or len(table[0]) == 1:
+        # A gap among the numbers is an origin without a premium. One under the heading is only a gap.
+        entries = [cell for row in table for cell in row]
+        first = next((place for place, cell in enumerate(entries) if is_number(cell)), 0)
+        entries[first:] = [0 if cell is None else cell for cell in entries[first:]]
+        table = [entries] if len(table) == 1 else [[cell] for cell in entries]
+    premiums = read_by_origin(table, "premiums", outline)[0]
     return np.where(premiums > 0, premiums, np.nan)
 
 

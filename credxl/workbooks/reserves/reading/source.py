@@ -18,7 +18,8 @@ from credxl.workbooks.reserves.reading.parts import CASE, IN_WORDS, Found
 from credxl.workbooks.reserves.reading.premiums import note_missing, with_premiums
 from credxl.workbooks.reserves.reading.request import Request, without_valuation
 from credxl.workbooks.reserves.reading.tables import Sheets, read_sheets
-from credxl.workbooks.reserves.reading.words import measure_in_title, scale_of
+from credxl.workbooks.reserves.reading.titles import measure_in_title
+from credxl.workbooks.reserves.reading.units import scale_of
 
 # The measures that each further table may give. Amounts that do not say what they are count as the first.
 _BESIDE = {"incurred": (INCURRED, CASE), "counts": (REPORTED_COUNTS, CLOSED_COUNTS)}

@@ -16,7 +16,8 @@ from credxl.workbooks.reserves.reading.listing.named import Named, read_named
 from credxl.workbooks.reserves.reading.listing.table import read_table
 from credxl.workbooks.reserves.reading.parts import IN_WORDS, PREMIUM, Found
 from credxl.workbooks.reserves.reading.request import Request
-from credxl.workbooks.reserves.reading.words import line_in_title, measure_in_title, names_all_lines, units_in
+from credxl.workbooks.reserves.reading.titles import line_in_title, measure_in_title, names_all_lines
+from credxl.workbooks.reserves.reading.units import units_in
 
 # By their names. A text file, or a range, is one sheet without a name.
 Sheets = Mapping[str, Table]

@@ -128,7 +128,8 @@ def test_paid_and_incurred_are_both_taken_unless_the_columns_are_given_in_order(
 
 
 @pytest.mark.parametrize(
-    ("heading", "labels"), [("Line", ("Motor", "Home")), ("Company", (17, 23)), ("Region", ("EU", "NA"))]
+    ("heading", "labels"),
+    [("Line", ("Legal expenses", "Loss of profits")), ("Company", (17, 23)), ("Region", ("EU", "NA"))],
 )
 def test_lines_are_kept_apart_unless_they_are_to_be_added_up(heading, labels):
     rows = listing(f"{heading},Origin,Year,Paid", *map(part, labels, (1, 3)))

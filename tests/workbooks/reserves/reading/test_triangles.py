@@ -1,5 +1,6 @@
 """One triangle or several, on a sheet or in files of their own."""
 
+import numpy as np
 import pytest
 
 from tests.support import labelled, transposed
@@ -182,3 +183,27 @@ def test_last_period_settles_what_is_open():
         data = read(table, earlier=earlier)
         assert_read(data, measure="incurred")
         assert (data.lines[0].name, data.lines[0].ages) == ("Motor", (12, 24, 36, 48))
+
+
+@pytest.mark.parametrize(
+    "name", ["D&O", "Accident & Health", "Personal accident", "Excess of loss", "Fire and theft", "Line 2", "Motor TPL"]
+)
+def test_a_title_keeps_the_name_of_its_line(name):
+    rows = [*grid(TO_DATE, f"{name}: paid claims at Q4 2023"), *grid(TO_DATE, "Home (paid)")]
+    assert [line.name for line in read(rows).lines] == [name, "Home"]
+
+
+def test_total_incurred_is_no_total_of_lines():
+    rows = []
+    for line, measure, amounts, times in FOUR:
+        rows += grid(amounts, f"{line} paid" if measure == "Paid" else "Total incurred", times)
+    assert_four(read(rows))
+
+
+def test_one_line_under_two_names():
+    assert "name them alike" in warnings(read([*grid(TO_DATE, "Ledger paid"), *grid(INCURRED, "System incurred")]))[0]
+
+
+def test_a_gap_among_premiums_without_labels():
+    premiums = read(grid(TO_DATE), beside={"premiums": [["Premium"], [900], [None], [950], [990]]}).lines[0].premiums
+    np.testing.assert_array_equal(premiums, [900, np.nan, 950, 990])

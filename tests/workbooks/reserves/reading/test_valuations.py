@@ -184,3 +184,13 @@ def test_a_whole_years_premium_for_a_quarters_accidents():
     rows = grid(TO_DATE, top=(3, 15, 27, 39))
     assert "only 25% has passed" in warnings(read(rows, beside={"premiums": [[900, 900, 900, 950]]}))[0]
     assert not warnings(read(rows, beside={"premiums": [[900, 900, 900, 240]]}))
+
+
+def test_fiscal_years_have_no_date_until_their_end_is_given():
+    rows = listing("Origin,Lag,Paid", lambda origin, year, lag, paid, _: (f"{origin}/{origin - 1999}", lag, paid))
+    assert (read(rows).valuation, read(rows, "year_end=6").valuation) == ("", "30 June 2024")
+
+
+def test_last_years_movements_given_again():
+    rows = listing("Origin,Year,Paid", lambda origin, year, lag, paid, _: (origin, year, paid))
+    assert "no row falls in the last period" in warnings(read(rows, valuation="2024"))[0]

@@ -16,10 +16,11 @@ from credxl.inputs.conversion import read_block
 from credxl.inputs.entries import as_text
 from credxl.inputs.labels import label_key
 from credxl.inputs.listing_rows import MOST_TITLE_ROWS
-from credxl.inputs.long_table import is_word, read_either_way
-from credxl.inputs.periods import GRAINS, SERIAL_RANGE, read_fiscal_year, serial_date
+from credxl.inputs.long_table import is_word
+from credxl.inputs.periods import GRAINS
 from credxl.triangles.ages import Ages, is_extra, read_age
 from credxl.triangles.conventions import NOUNS
+from credxl.workbooks.reserves.reading.dates import month_of
 
 _MOST_ROWS_TO_FIRST = 60
 
@@ -70,16 +71,6 @@ def find_grids(cells: Table) -> list[Grid]:
             titles = (*reversed(group.titles), *(above if header.labels or not place else ()))
             grids.append(Grid(block.split_labels(True, True), titles, tuple(zip(headings, labels, strict=True))))
     return grids
-
-
-def month_of(cell: Hashable) -> int | None:
-    """The last month of a period or a date. A number of five digits is a date only if it opens or closes a month."""
-    if isinstance(cell, float | int):
-        is_serial = SERIAL_RANGE[0] <= cell < SERIAL_RANGE[1]
-        if cell % 1 or (is_serial and 1 not in (serial_date(cell).day, serial_date(cell + 1).day)):
-            return None
-    moment = (read_fiscal_year(cell) if "/" in str(cell) else None) or read_either_way(cell) if cell else None
-    return moment.last_month if moment else None
 
 
 def _is_origin(cell: Hashable) -> bool:

@@ -1,13 +1,13 @@
 """The line and the measure of each triangle, from its labels, its titles and the name of its sheet."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from credxl.inputs.block import Block
 from credxl.inputs.headings import says_cumulative
 from credxl.inputs.labels import label_key
 from credxl.workbooks.reserves.reading.grids.finding import Grid
-from credxl.workbooks.reserves.reading.words import OTHER, line_in_title, measure_in_title
+from credxl.workbooks.reserves.reading.titles import OTHER, line_in_title, measure_in_title, names_all_lines
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,16 @@ def name_grids(sheets: Sequence[tuple[str, Sequence[Grid]]], file: str) -> list[
         place = [f"at {grid.place}"] * several_on_sheet + [f"on the sheet {sheet}"] * bool(sheet and len(sheets) > 1)
         where = " ".join(["the triangle", *place, *([f"of {file}"] if file else [])])
         named.append(Titled(grid.block, line, measure, says, cumulative, texts, where))
-    return named
+    return _without_false_totals(named)
+
+
+def _without_false_totals(grids: list[Titled]) -> list[Titled]:
+    """Total incurred is the measure of the line before it, unless other lines have incurred claims to be added up."""
+    of_lines = {grid.measure for grid in grids if not names_all_lines(grid.line)}
+    for place, grid in enumerate(grids):
+        if names_all_lines(grid.line) and grid.measure not in of_lines:
+            grids[place] = replace(grid, line=grids[place - 1].line if place else "")
+    return grids
 
 
 def _label_of_measure(grid: Grid, grids: Sequence[Grid]) -> str | None:

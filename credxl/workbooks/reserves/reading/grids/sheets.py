@@ -27,16 +27,12 @@ from credxl.workbooks.reserves.reading.grids.one_grid import grid_options, read_
 from credxl.workbooks.reserves.reading.parts import CASE, IN_WORDS, PREMIUM, Found, Part
 from credxl.workbooks.reserves.reading.premiums import by_label
 from credxl.workbooks.reserves.reading.request import Request
-from credxl.workbooks.reserves.reading.words import (
-    OTHER,
-    UNDERWRITING_WARNING,
-    names_all_lines,
-    names_underwriting,
-    says_totals,
-    units_in,
-)
+from credxl.workbooks.reserves.reading.titles import OTHER, names_all_lines
+from credxl.workbooks.reserves.reading.units import units_in
+from credxl.workbooks.reserves.reading.words import UNDERWRITING_WARNING, names_underwriting, says_totals
 
 _MOST_NAMED = 6
+_WITH_IBNR = re.compile(r"(\bincl\w*|\bplus|\band|\+)\W*ibnr", re.IGNORECASE)
 _AS_AT = re.compile(r"\b(?:as at|as of|valued at|valuation(?: date)?:?) +([\w /.,-]*\d)", re.IGNORECASE)
 
 
@@ -166,6 +162,8 @@ def _read(grid: Titled, request: Request, found: Found, is_named: bool) -> Part:
     found.say(notes + _of_date_in_title(grid, part), grid.line, measure)
     if any(map(names_underwriting, (*grid.texts, part.line.origins[0]))):
         found.say([UNDERWRITING_WARNING], grid.line)
+    if measure == INCURRED and _WITH_IBNR.search(grid.says):
+        found.say(["Warning: the incurred claims include IBNR, and so do the case reserves that are shown."], grid.line)
     if measure in (*AMOUNTS, CASE):
         found.units += units_in(grid.texts)
     return part

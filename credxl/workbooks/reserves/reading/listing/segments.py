@@ -17,8 +17,10 @@ from credxl.inputs.periods import read_moment
 from credxl.inputs.settings import list_words
 from credxl.inputs.unused_columns import distinct_labels, name_some, refuse_adding_across, total_labels
 from credxl.triangles.ages import read_age
+from credxl.workbooks.reserves.data import AMOUNTS
 from credxl.workbooks.reserves.reading.listing.margins import blanking
 from credxl.workbooks.reserves.reading.listing.named import LINE, Named
+from credxl.workbooks.reserves.reading.parts import CASE
 from credxl.workbooks.reserves.reading.words import measure_in_heading
 
 Columns = Sequence[HeadedColumn]
@@ -86,7 +88,8 @@ def check_adding_up(table: LongTable, used: Columns, lines: Columns, named: Name
     """
     origin, development, amount = used[:3]
     for column in lines:
-        refuse_adding_across(column, amount)
+        if any(map(_is_no_line, distinct_labels(column))):
+            refuse_adding_across(column, amount)
     times = [origin.cells, development.cells, *(column.cells for column in lines)]
     added = []
     for column in table.besides([*used, *lines]):
@@ -111,6 +114,13 @@ def check_adding_up(table: LongTable, used: Columns, lines: Columns, named: Name
         return [f"The rows are added up over {parts}."]
     apart = named.flag(line="+".join(map(str, [min(segments or added, key=lambda column: column.numeric), *lines])))
     return [f"Warning: the rows are added up over {parts}. To reserve for each apart, give {apart}."]
+
+
+def _is_no_line(label: Any) -> bool:
+    """Paid, Gross or EUR, but not Loss of profits."""
+    words = heading_words(label)
+    others = (*vocabulary.BASES, vocabulary.CURRENCY_CODE)
+    return measure_in_heading(label) in (*AMOUNTS, CASE) or any(pattern.fullmatch(words) for pattern in others)
 
 
 def _holds_segments(column: HeadedColumn, times: list[Sequence[Any]]) -> bool:

@@ -26,7 +26,8 @@ from credxl.workbooks.reserves.reading.listing.sums import LineSums, add_up
 from credxl.workbooks.reserves.reading.listing.timing import Timing, place_in_time
 from credxl.workbooks.reserves.reading.parts import CASE, IN_WORDS, PREMIUM, Found, Part, line_of
 from credxl.workbooks.reserves.reading.request import Request
-from credxl.workbooks.reserves.reading.words import UNDERWRITING_WARNING, names_underwriting, units_in
+from credxl.workbooks.reserves.reading.units import units_in
+from credxl.workbooks.reserves.reading.words import UNDERWRITING_WARNING, names_underwriting
 
 
 @dataclass(frozen=True)
@@ -201,8 +202,8 @@ def _say_what_was_taken(listing: _Listing) -> str:
 
 def _say_what_was_read(rows: Rows, timing: Timing, forms: Forms) -> str:
     kinds = ["totals to date" if to_date else "movements" for to_date in dict.fromkeys(forms.to_date.values())]
-    valued = in_words(timing.valued) if timing.valued else timing.timeline.valuation
-    return f"Read {len(rows.positions):,} rows of {' and '.join(kinds)}, valued at {valued}."
+    valued = f", valued at {in_words(timing.valued)}" if timing.valued else ""
+    return f"Read {len(rows.positions):,} rows of {' and '.join(kinds)}{valued}."
 
 
 def _of_late_rows(rows: Rows, timing: Timing, request: Request) -> list[str]:

@@ -19,6 +19,8 @@ from credxl.workbooks.reserves.reading.dates import as_date, in_words, last_mont
 from credxl.workbooks.reserves.reading.listing.cut_off import shown_valuation
 from credxl.workbooks.reserves.reading.request import Request
 
+_NOTHING_MOVES = "so nothing moves in that time. Check that the listing is complete."
+
 
 @dataclass(frozen=True)
 class Timing:
@@ -26,6 +28,7 @@ class Timing:
     short: int = 0  # the months that the last period lacks
     day: int = 0  # of a valuation within a month
     notes: tuple[str, ...] = ()
+    has_date: bool = True  # not for fiscal years that may end in any month
 
     @property
     def period(self) -> int:
@@ -38,7 +41,7 @@ class Timing:
 
     @property
     def valued(self) -> Moment | None:
-        return None if self.timeline.counted else Moment(self.month, day=self.day)
+        return Moment(self.month, day=self.day) if self.has_date and not self.timeline.counted else None
 
 
 def place_in_time(origin: Column, development: Column, cumulative: bool, request: Request) -> Timing:
@@ -62,7 +65,11 @@ def place_in_time(origin: Column, development: Column, cumulative: bool, request
     timing = _place_periods(origin, development, options, request)
     if options["step"] is None:
         timing = _by_whole_periods(timing, cumulative, request)
-    return replace(timing, notes=(*notes, *timing.notes))
+    listed = np.isin(timing.timeline.diagonals - np.arange(1, 4), timing.timeline.calendar)
+    if not listed[0] and not cumulative and listed[1:].all():
+        notes.append(f"Warning: no row falls in the last period, {_NOTHING_MOVES}")
+    has_date = not (begun and begun.fiscal) or request.year_end is not None
+    return replace(timing, notes=(*notes, *timing.notes), has_date=has_date)
 
 
 def _as_earlier(options: dict[str, Any], begun: Times | None, seen: Times | None, request: Request) -> dict[str, Any]:
@@ -145,10 +152,7 @@ def _check_reached(seen: Times, late: np.ndarray, valued: Moment, is_snapshot: b
         )
     if len(months) < 4 or valued.month - last < np.diff(months[-24:]).max() or seen.days.max() == 1:
         return []
-    return [
-        f"Warning: no row falls after {in_words(Moment(last))} and up to the valuation, so nothing moves in that time. "
-        "Check that the listing is complete."
-    ]
+    return [f"Warning: no row falls after {in_words(Moment(last))} and up to the valuation, {_NOTHING_MOVES}"]
 
 
 def _place_periods(origin: Column, development: Column, options: dict[str, Any], request: Request) -> Timing:
