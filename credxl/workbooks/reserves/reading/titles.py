@@ -7,7 +7,7 @@ from credxl.inputs.labels import heading_words, is_summary, is_total
 from credxl.workbooks.reserves.data import CLOSED_COUNTS, INCURRED, PAID
 from credxl.workbooks.reserves.reading.parts import CASE, PREMIUM
 from credxl.workbooks.reserves.reading.units import without_units
-from credxl.workbooks.reserves.reading.words import kind_of_count
+from credxl.workbooks.reserves.reading.words import kind_of_count, tidy_name
 
 # Of a triangle that is worked out from others, or that a review does not use.
 OTHER = "other"
@@ -56,7 +56,7 @@ def names_all_lines(name: str) -> bool:
 
 def line_in_title(title: str) -> str:
     """What is left of `Motor: cumulative paid claims (£000)`."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", title)
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", tidy_name(title))
     tokens = re.findall(r"[^\W_]+(?:&[^\W_]+)*|&", _DATES.sub(" ", without_units(spaced)))
     kept = [True] * len(tokens)
     stretches = [(start, start + length) for length in (1, 2, 3) for start in range(len(tokens) - length + 1)]

@@ -1,9 +1,11 @@
 """What a heading or a label says: the measure, and the form and basis of its amounts."""
 
 import re
+import unicodedata
 from collections.abc import Hashable
 
 from credxl.inputs import vocabulary
+from credxl.inputs.entries import as_text
 from credxl.inputs.headings import Role, role_of, says_cumulative
 from credxl.inputs.labels import heading_words
 from credxl.workbooks.reserves.data import CLOSED_COUNTS, INCURRED, PAID, REPORTED_COUNTS
@@ -55,6 +57,11 @@ def qualifiers(heading: Hashable) -> set[str]:
     words = heading_words(heading)
     bases = {basis.pattern for basis in (*vocabulary.BASES[:3], vocabulary.REINSURANCE) if basis.search(words)}
     return bases | {match[0] for match in vocabulary.COMPONENT.finditer(words)}
+
+
+def tidy_name(label: Hashable) -> str:
+    """A line's name without what typing or exporting may vary: spaces, a closing stop, and how letters are encoded."""
+    return " ".join(unicodedata.normalize("NFKC", as_text(label)).split()).rstrip(".,;:")
 
 
 def names_underwriting(text: Hashable) -> bool:

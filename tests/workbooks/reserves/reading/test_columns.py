@@ -297,3 +297,17 @@ def test_named_headings_may_hold_signs_and_commas():
 def test_a_part_of_the_claims_is_not_taken_for_them(headings):
     rows = listing(f"Origin,Lag,{headings}", lambda origin, year, lag, paid, _: (origin, lag, paid / 10, paid))
     assert_read(read(rows, columns=offered(refusal(rows))))
+
+
+def test_a_line_that_is_spelt_in_several_ways():
+    rows = listing("Line,Origin,Year,Paid", part("Vehículos"))
+    rows[2][0], rows[3][0], rows[4][0] = "vehículos. ", "Vehi\u0301culos", "VEHÍCULOS"
+    assert_read(read(rows))
+    rows[5][0] = "Vehiculos"
+    assert "Vehiculos, first in row 6, is taken for a line of its own" in warnings(read(rows))[0]
+
+
+def test_a_faulty_cell_is_named_by_its_place_in_the_file():
+    rows = listing("Line,Origin,Year,Paid", plain)
+    rows[3][3] = "about 5"
+    assert 'row 4, column 4 is "about 5"' in refusal(rows)

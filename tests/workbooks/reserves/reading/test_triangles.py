@@ -207,3 +207,8 @@ def test_one_line_under_two_names():
 def test_a_gap_among_premiums_without_labels():
     premiums = read(grid(TO_DATE), beside={"premiums": [["Premium"], [900], [None], [950], [990]]}).lines[0].premiums
     np.testing.assert_array_equal(premiums, [900, np.nan, 950, 990])
+
+
+def test_an_age_without_its_heading_is_not_cut_off():
+    rows = [*grid(TO_DATE, "Motor"), *grid(TO_DATE, "Home", top=(12, 24, None, 48))]
+    assert "column 4 holds numbers but has no age label" in refusal(rows)

@@ -21,6 +21,7 @@ from credxl.inputs.periods import GRAINS
 from credxl.triangles.ages import Ages, is_extra, read_age
 from credxl.triangles.conventions import NOUNS
 from credxl.workbooks.reserves.reading.dates import month_of
+from credxl.workbooks.reserves.reading.words import tidy_name
 
 _MOST_ROWS_TO_FIRST = 60
 
@@ -104,13 +105,12 @@ def _labels_rows(cells: Table, row: int, column: int, origin: int) -> bool:
 
 
 def _heads_extra(cells: Table, row: int, column: int) -> bool:
-    """Premium, Latest or a date, but not the Origin or the first age of the next triangle."""
-    heading = cells[row][column]
-    if heading is None or any(start == column for start, _ in _runs(cells, row)):
-        return False
+    """Premium, Latest or an age that has lost its heading, but not the origins or first age of the next triangle."""
+    starts = [start for start, _ in _runs(cells, row)]
     below = [later[column] for later in cells[row + 1 : row + 4] if later[column] is not None]
-    is_corner = _holds_periods(cells, row, column) and any(start > column for start, _ in _runs(cells, row))
-    return not is_corner and not all(map(is_word, below))
+    are_origins = _holds_periods(cells, row, column) or (column + 1 in starts and below == [1, 2, 3])
+    is_corner = are_origins and any(start > column for start in starts)
+    return column not in starts and not is_corner and not all(map(is_word, below))
 
 
 def _holds_periods(cells: Table, row: int, column: int) -> bool:
@@ -200,7 +200,7 @@ def _by_labels(sheet: Block, header: _Header, rows: range) -> list[tuple[tuple[s
         origin = sheet.entry(row, header.origin)
         if not (has_amounts[row] or _is_origin(origin)):
             continue
-        own = (as_text(sheet.entry(row, column)).strip() for column in header.labels)
+        own = (tidy_name(sheet.entry(row, column)) for column in header.labels)
         labels = tuple(label or above for label, above in zip(own, labels, strict=True))
         group = groups.setdefault(tuple(map(label_key, labels)), (labels, _Group()))[1]
         group.rows.append(row)

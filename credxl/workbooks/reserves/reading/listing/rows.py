@@ -68,7 +68,10 @@ def read_rows(table: LongTable, times: Sequence[HeadedColumn], measures: Measure
 def _numbers(table: LongTable, column: HeadedColumn, name: str) -> Block:
     cells = table.from_top(column)
     # An array spares a list for each row.
-    return read_numbers(np.fromiter(cells, dtype=object, count=len(cells)), name)
+    entries = np.fromiter(cells, dtype=object, count=len(cells))
+    # A message is to count the columns as the file does.
+    as_in_file = np.broadcast_to(entries[:, None], (len(cells), column.place + 1))
+    return replace(read_numbers(entries, name), source=as_in_file, column_positions=np.array([column.place]))
 
 
 def _added(terms: Terms, blocks: dict[HeadedColumn, Block], kinds: Column | None) -> Amounts:

@@ -1,6 +1,8 @@
 """The lines that a listing is split into, and the companies and other parts that its rows are added up over."""
 
-from collections.abc import Sequence
+import difflib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from credxl.inputs import vocabulary
 from credxl.inputs.arrays import Integers
 from credxl.inputs.entries import as_text, classify
 from credxl.inputs.headings import Role
-from credxl.inputs.labels import heading_words, label_key
+from credxl.inputs.labels import heading_words, label_key, label_pattern
 from credxl.inputs.listing_columns import combine, read_column
 from credxl.inputs.long_table import HeadedColumn, LongTable, determines, is_gap, read_either_way
 from credxl.inputs.periods import read_moment
@@ -21,7 +23,7 @@ from credxl.workbooks.reserves.data import AMOUNTS
 from credxl.workbooks.reserves.reading.listing.margins import blanking
 from credxl.workbooks.reserves.reading.listing.named import LINE, Named
 from credxl.workbooks.reserves.reading.parts import CASE
-from credxl.workbooks.reserves.reading.words import measure_in_heading
+from credxl.workbooks.reserves.reading.words import measure_in_heading, tidy_name
 
 Columns = Sequence[HeadedColumn]
 MOST_LINES = 100
@@ -70,6 +72,10 @@ def split_rows(table: LongTable, lines: Columns, positions: Integers) -> dict[st
     if not lines:
         return {"": np.arange(len(positions))}
     columns = [read_column(table.from_top(column), str(column)).rows(positions).merged() for column in lines]
+    columns = [
+        replace(column, labels=tuple(tidy_name(label) or label for label in column.labels)).merged()
+        for column in columns
+    ]
     member, firsts = combine(columns)
     if len(firsts) > MOST_LINES:
         raise InputError(
@@ -77,8 +83,22 @@ def split_rows(table: LongTable, lines: Columns, positions: Integers) -> dict[st
             "rows of some, or add them up with --columns line=none."
         )
     labels = zip(*(column.labels_at(firsts) for column in columns), strict=True)
-    names = [", ".join(" ".join(as_text(label).split()) for label in own) for own in labels]
+    names = [", ".join(map(as_text, own)) for own in labels]
     return {name: np.flatnonzero(member == index) for index, name in enumerate(names)}
+
+
+def of_misspelt_lines(by_line: Mapping[str, Integers], positions: Integers) -> list[str]:
+    """A few rows of Motr beside many of Motor. Motor 1 and Motor 2 differ by right."""
+    notes = []
+    for name, rows in by_line.items():
+        larger = [other for other, own in by_line.items() if len(own) >= 5 * len(rows)]
+        for other in difflib.get_close_matches(name, larger, n=1, cutoff=0.8):
+            if label_pattern(name) != label_pattern(other):
+                notes.append(
+                    f"Warning: {name}, first in row {positions[rows[0]] + 1}, is taken for a line of its own. If it "
+                    f"is {other}, spell it alike."
+                )
+    return notes
 
 
 def check_adding_up(table: LongTable, used: Columns, lines: Columns, named: Named, cumulative: bool) -> list[str]:

@@ -58,6 +58,7 @@ def read_table(table: LongTable, named: Named, request: Request, found: Found, w
     headings.pop(PREMIUM, None)
     rows, every = read_rows(listing.table, listing.times, listing.measures, request.options.get("labels", "auto"))
     by_line = _split(listing, rows, line)
+    found.say(segments.of_misspelt_lines(by_line, rows.positions))
 
     # 2. Place the rows in time and add them up, once more if that shows them to be totals to date.
     forms = Forms(headings, request.cumulative)
