@@ -194,3 +194,12 @@ def test_fiscal_years_have_no_date_until_their_end_is_given():
 def test_last_years_movements_given_again():
     rows = listing("Origin,Year,Paid", lambda origin, year, lag, paid, _: (origin, year, paid))
     assert "no row falls in the last period" in warnings(read(rows, valuation="2024"))[0]
+
+
+@pytest.mark.parametrize(("heading", "valuation"), [("Dec-23", None), ("Latest", "2023")])
+def test_a_column_of_latest_amounts_at_a_year_end(heading, valuation):
+    latest = [heading, *(row[-1] for row in TO_DATE)]
+    for cells in (grid(TO_DATE), grid([row[:-1] for row in TO_DATE], top=(12, 24, 36))):
+        data = read([[*row, amount] for row, amount in zip(cells, latest, strict=True)], valuation=valuation)
+        assert_read(data)
+        assert (data.lines[0].ages, data.valuation, warnings(data)) == ((12, 24, 36, 48), "31 December 2023", [])

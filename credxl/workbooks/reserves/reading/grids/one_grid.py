@@ -9,7 +9,7 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs import vocabulary
-from credxl.inputs.arrays import last_true, nonzero
+from credxl.inputs.arrays import Floats, last_true, nonzero
 from credxl.inputs.block import Block
 from credxl.inputs.entries import quote
 from credxl.inputs.labels import heading_words, label_key
@@ -46,7 +46,6 @@ def read_grid(block: Block, line: str, measure: str, where: str, request: Reques
     turned = upright(block, options.get("origins"), options.get("layout"))
     latest = latest_column(turned, request.year_end)
     valued = request.valued or (latest[1] if latest else None)
-    to_year_end = months_to_period_end(valued.month, 12, request.year_end) if valued else 0
     upright_options = options | {"origins": "rows"} if turned is not block else options
 
     if shortened := at_year_ends(turned, request):
@@ -55,9 +54,8 @@ def read_grid(block: Block, line: str, measure: str, where: str, request: Reques
     elif (
         latest
         and valued
-        and to_year_end
-        and (latest[1] in (None, Moment(valued.month)))
-        and _is_annual(turned, latest[0], request)
+        and latest[1] in (None, Moment(valued.month))
+        and _is_later(turned, latest[0], valued, request)
     ):
         part, notes = _with_latest(turned, latest[0], valued, upright_options, line, measure, where, request)
     else:
@@ -144,13 +142,19 @@ def _valued_early(early: int, first_age: int, period: int, axes: Axes, request: 
     return first_age - early, 0, [warning]
 
 
-def _is_annual(block: Block, latest: int, request: Request) -> bool:
-    """With ages that are year ends. Beside `3 15 27`, a column of latest amounts only repeats the diagonal."""
+def _is_later(block: Block, latest: int, valued: Moment, request: Request) -> bool:
+    """Whether a column is of a date after the last of the year ends. Beside `3 15 27` it only repeats the diagonal."""
     history = drop_surroundings(block.columns(np.arange(block.width) != latest))
     axes = read_axes(history, request.options.get("grain"), request.year_end)
     year = GRAINS["year"]
     in_years = axes.age_months in (None, year) and (axes.first_age_months or year) % year == 0
-    return axes.origins is not None and axes.origin_months == year and in_years
+    if axes.origins is None or axes.origin_months != year or not in_years:
+        return False
+    newest = int(last_true(nonzero(history.values).any(axis=1)))
+    lacks_a_year = (
+        axes.origins.starts[newest] + 2 * year - 1 == valued.month and nonzero(history.values[newest]).sum() == 1
+    )
+    return bool(months_to_period_end(valued.month, year, request.year_end) or lacks_a_year)
 
 
 def _with_latest(
@@ -187,6 +191,8 @@ def _with_latest(
     latest.refuse(~latest.numeric, "reserves start from the latest amounts. Enter the amount to date (0 for nil).")
     values = np.full((len(rows), len(line.ages)), np.nan)
     values[: len(line.origins)] = line.measures[measure].history
+    if since == 12:
+        line, values = _with_new_diagonal(line, values, latest.values[:, 0])
     line = replace(
         line,
         origins=tuple(labels[row] for row in rows),
@@ -197,6 +203,16 @@ def _with_latest(
     notes = [note for note in notes if note != FULLY_DEVELOPED and "not begun at the valuation" not in note]
     heading = quote(_shown((block.column_labels or ())[column]))
     return replace(part, line=line, valued=valued), [*notes, f"Took {heading} for the amounts at {in_words(valued)}."]
+
+
+def _with_new_diagonal(line: Line, history: Floats, latest: Floats) -> tuple[Line, Floats]:
+    """At the next year end, the latest amounts join the history."""
+    months = (*line.months, line.months[-1] + 12)
+    ages = line.latest_months[0] + 12 - 12 * np.arange(len(latest))
+    wider = np.column_stack([history, np.full(len(latest), np.nan)])
+    return replace(line, months=months, ages=months), np.where(
+        ages[:, None] == np.array(months), latest[:, None], wider
+    )
 
 
 def _of_unused_latest(block: Block, column: int, line: Line, measure: str) -> list[str]:
