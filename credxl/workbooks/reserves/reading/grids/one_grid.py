@@ -9,7 +9,7 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs import vocabulary
-from credxl.inputs.arrays import Floats, last_true, nonzero
+from credxl.inputs.arrays import Floats, any_along, last_true, nonzero
 from credxl.inputs.block import Block
 from credxl.inputs.entries import quote
 from credxl.inputs.labels import heading_words, label_key
@@ -150,7 +150,7 @@ def _is_later(block: Block, latest: int, valued: Moment, request: Request) -> bo
     in_years = axes.age_months in (None, year) and (axes.first_age_months or year) % year == 0
     if axes.origins is None or axes.origin_months != year or not in_years:
         return False
-    newest = int(last_true(nonzero(history.values).any(axis=1)))
+    newest = int(last_true(any_along(nonzero(history.values), 1)))
     lacks_a_year = (
         axes.origins.starts[newest] + 2 * year - 1 == valued.month and nonzero(history.values[newest]).sum() == 1
     )
