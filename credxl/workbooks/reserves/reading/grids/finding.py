@@ -16,10 +16,12 @@ from credxl.inputs.conversion import read_block
 from credxl.inputs.entries import as_text
 from credxl.inputs.labels import label_key
 from credxl.inputs.listing_rows import MOST_TITLE_ROWS
-from credxl.inputs.long_table import is_word, read_either_way
-from credxl.inputs.periods import GRAINS, SERIAL_RANGE, read_fiscal_year, serial_date
+from credxl.inputs.long_table import is_word
+from credxl.inputs.periods import GRAINS
 from credxl.triangles.ages import Ages, is_extra, read_age
 from credxl.triangles.conventions import NOUNS
+from credxl.workbooks.reserves.reading.dates import month_of
+from credxl.workbooks.reserves.reading.words import tidy_name
 
 _MOST_ROWS_TO_FIRST = 60
 
@@ -72,16 +74,6 @@ def find_grids(cells: Table) -> list[Grid]:
     return grids
 
 
-def month_of(cell: Hashable) -> int | None:
-    """The last month of a period or a date. A number of five digits is a date only if it opens or closes a month."""
-    if isinstance(cell, float | int):
-        is_serial = SERIAL_RANGE[0] <= cell < SERIAL_RANGE[1]
-        if cell % 1 or (is_serial and 1 not in (serial_date(cell).day, serial_date(cell + 1).day)):
-            return None
-    moment = (read_fiscal_year(cell) if "/" in str(cell) else None) or read_either_way(cell) if cell else None
-    return moment.last_month if moment else None
-
-
 def _is_origin(cell: Hashable) -> bool:
     return month_of(cell) is not None or (isinstance(cell, float | int) and cell in range(200))
 
@@ -89,14 +81,14 @@ def _is_origin(cell: Hashable) -> bool:
 def _headers(cells: Table, row: int) -> Iterator[_Header]:
     entries = cells[row]
     left, origin = 0, None
-    for start, end in _runs(entries):
+    for start, end in _runs(cells, row):
         before = range(left, start)
         if any(_is_origin(entries[column]) for column in before):
             return
         below = {column: [later[column] for later in cells[row + 1 : row + 5]] for column in before}
-        own = [column for column in before if any(map(_is_origin, below[column])) and not is_extra(entries[column])]
-        dated = [column for column in own if any(map(month_of, below[column]))]
-        origin = next(iter(dated or own), origin)
+        own = [column for column in before if any(map(_is_origin, below[column]))]
+        dated = [column for column in own if _holds_periods(cells, row, column)]
+        origin = next(iter(dated or [column for column in own if not is_extra(entries[column])]), origin)
         if origin is None:
             return
         others = [column for column in before if column != origin]
@@ -113,18 +105,31 @@ def _labels_rows(cells: Table, row: int, column: int, origin: int) -> bool:
 
 
 def _heads_extra(cells: Table, row: int, column: int) -> bool:
-    """Premium, Latest or a date, but not the Origin or the first age of the next triangle."""
-    heading = cells[row][column]
-    if heading is None or any(start == column for start, _ in _runs(cells[row])):
-        return False
+    """Premium, Latest or an age that has lost its heading, but not the origins or first age of the next triangle."""
+    starts = [start for start, _ in _runs(cells, row)]
     below = [later[column] for later in cells[row + 1 : row + 4] if later[column] is not None]
-    return is_extra(heading) or not all(month_of(cell) or is_word(cell) for cell in below)
+    are_origins = _holds_periods(cells, row, column) or (column + 1 in starts and below == [1, 2, 3])
+    is_corner = are_origins and any(start > column for start in starts)
+    return column not in starts and not is_corner and not all(map(is_word, below))
 
 
-def _runs(entries: Sequence[Hashable]) -> Iterator[tuple[int, int]]:
+def _holds_periods(cells: Table, row: int, column: int) -> bool:
+    """Whether the origins stand below a heading. AY, or `Paid, £000`, would otherwise pass for the age 0."""
+    below = [
+        later[column] for later in cells[row + 1 : row + 4] if not (later[column] is None or is_word(later[column]))
+    ]
+    months = [month_of(cell) or 0 for cell in below]
+    return len(months) > 1 and all(months) and bool(np.ptp(months) <= 24) and bool((np.diff(months) >= 0).all())
+
+
+def _runs(cells: Table, row: int) -> Iterator[tuple[int, int]]:
     """The stretches of a row that advance as ages or valuation dates do."""
+    entries = cells[row]
     months = [month_of(entry) for entry in entries]
     ages = [None if month or entry is None else read_age(entry) for entry, month in zip(entries, months, strict=True)]
+    for column, entry in enumerate(entries):
+        if isinstance(entry, str) and ages[column] is not None and _holds_periods(cells, row, column):
+            ages[column] = None
     start = 0
     while start < len(entries) - 1:
         times = months if months[start] else ages
@@ -195,7 +200,7 @@ def _by_labels(sheet: Block, header: _Header, rows: range) -> list[tuple[tuple[s
         origin = sheet.entry(row, header.origin)
         if not (has_amounts[row] or _is_origin(origin)):
             continue
-        own = (as_text(sheet.entry(row, column)).strip() for column in header.labels)
+        own = (tidy_name(sheet.entry(row, column)) for column in header.labels)
         labels = tuple(label or above for label, above in zip(own, labels, strict=True))
         group = groups.setdefault(tuple(map(label_key, labels)), (labels, _Group()))[1]
         group.rows.append(row)

@@ -9,7 +9,7 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs import vocabulary
-from credxl.inputs.arrays import last_true
+from credxl.inputs.arrays import Floats, any_along, last_true, nonzero
 from credxl.inputs.block import Block
 from credxl.inputs.entries import quote
 from credxl.inputs.labels import heading_words, label_key
@@ -26,7 +26,7 @@ from credxl.triangles.triangle import Triangle
 from credxl.workbooks.reserves.data import Line, Measure
 from credxl.workbooks.reserves.reading.dates import in_words, months_to_period_end
 from credxl.workbooks.reserves.reading.grids.later import at_year_ends, latest_column
-from credxl.workbooks.reserves.reading.parts import CASE, Part, line_of
+from credxl.workbooks.reserves.reading.parts import Part, line_of
 from credxl.workbooks.reserves.reading.premiums import by_label, preferred
 from credxl.workbooks.reserves.reading.request import Request
 
@@ -37,15 +37,15 @@ class _Read:
     axes: Axes
     total: float
     notes: tuple[str, ...]
+    is_cut: bool  # whether there are amounts after the valuation
 
 
 def read_grid(block: Block, line: str, measure: str, where: str, request: Request) -> tuple[Part, list[str]]:
     """With the notes on it."""
-    options = _options(request, measure)
+    options = grid_options(request)
     turned = upright(block, options.get("origins"), options.get("layout"))
     latest = latest_column(turned, request.year_end)
     valued = request.valued or (latest[1] if latest else None)
-    to_year_end = months_to_period_end(valued.month, 12, request.year_end) if valued else 0
     upright_options = options | {"origins": "rows"} if turned is not block else options
 
     if shortened := at_year_ends(turned, request):
@@ -54,9 +54,8 @@ def read_grid(block: Block, line: str, measure: str, where: str, request: Reques
     elif (
         latest
         and valued
-        and to_year_end
-        and (latest[1] in (None, Moment(valued.month)))
-        and _is_annual(turned, request)
+        and latest[1] in (None, Moment(valued.month))
+        and _is_later(turned, latest[0], valued, request)
     ):
         part, notes = _with_latest(turned, latest[0], valued, upright_options, line, measure, where, request)
     else:
@@ -66,12 +65,9 @@ def read_grid(block: Block, line: str, measure: str, where: str, request: Reques
     return _with_premiums_beside(part, turned, notes) if request.wants_premiums else part, notes
 
 
-def _options(request: Request, measure: str) -> dict[str, Any]:
+def grid_options(request: Request) -> dict[str, Any]:
     options = {name: value for name, value in request.options.items() if name not in ("cumulative", "labels")}
-    if request.cumulative is not None or measure == CASE:
-        # Case reserves fall with age, and are no movements for that.
-        options["incremental"] = request.cumulative is False
-    return options
+    return options if request.cumulative is None else options | {"incremental": not request.cumulative}
 
 
 def _read(block: Block, options: dict[str, Any]) -> _Read:
@@ -84,11 +80,12 @@ def _read(block: Block, options: dict[str, Any]) -> _Read:
     # The sheet's own cells up to the valuation, of which a total to date is each row's last.
     rows, ages = np.indices(cells.shape)
     counted = ~np.isnan(cells) & (rows * triangle.step + ages < triangle.diagonals)
+    is_cut = bool((nonzero(cells) & ~counted).any())
     if not options.get("incremental"):
         counted &= ages == last_true(counted)[:, None]
     between = warn_between_diagonals(options["valuation"], axes, triangle.step) if "valuation" in options else []
     notes = tuple(note for note in triangle.notes if note not in between)
-    return _Read(triangle, axes, math.fsum(cells[counted].tolist()), notes)
+    return _Read(triangle, axes, math.fsum(cells[counted].tolist()), notes, is_cut)
 
 
 def _as_part(
@@ -104,7 +101,12 @@ def _as_part(
         end = int(axes.origins.starts[0]) + first_age - 1 + (triangle.diagonals - 1) * period
         valued = Moment(end - short)
         early = end - request.valued.month if request.valued and not short else 0
-        if early:
+        if early and read.is_cut:
+            notes.append(
+                "Warning: by its labels the triangle has no diagonal at the valuation date, so the review is at "
+                f"{in_words(valued)}."
+            )
+        elif early:
             first_age, short, said = _valued_early(early, first_age, period, axes, request)
             valued, notes = Moment(end - early), notes + said
     if request.valued and (valued is None or valued.month == request.valued.month):
@@ -140,12 +142,19 @@ def _valued_early(early: int, first_age: int, period: int, axes: Axes, request: 
     return first_age - early, 0, [warning]
 
 
-def _is_annual(block: Block, request: Request) -> bool:
-    """With ages that are year ends. Beside `3 15 27`, a column of latest amounts only repeats the diagonal."""
-    axes = read_axes(drop_surroundings(block), request.options.get("grain"), request.year_end)
+def _is_later(block: Block, latest: int, valued: Moment, request: Request) -> bool:
+    """Whether a column is of a date after the last of the year ends. Beside `3 15 27` it only repeats the diagonal."""
+    history = drop_surroundings(block.columns(np.arange(block.width) != latest))
+    axes = read_axes(history, request.options.get("grain"), request.year_end)
     year = GRAINS["year"]
     in_years = axes.age_months in (None, year) and (axes.first_age_months or year) % year == 0
-    return axes.origins is not None and axes.origin_months == year and in_years
+    if axes.origins is None or axes.origin_months != year or not in_years:
+        return False
+    newest = int(last_true(any_along(nonzero(history.values), 1)))
+    lacks_a_year = (
+        axes.origins.starts[newest] + 2 * year - 1 == valued.month and nonzero(history.values[newest]).sum() == 1
+    )
+    return bool(months_to_period_end(valued.month, year, request.year_end) or lacks_a_year)
 
 
 def _with_latest(
@@ -182,6 +191,8 @@ def _with_latest(
     latest.refuse(~latest.numeric, "reserves start from the latest amounts. Enter the amount to date (0 for nil).")
     values = np.full((len(rows), len(line.ages)), np.nan)
     values[: len(line.origins)] = line.measures[measure].history
+    if since == 12:
+        line, values = _with_new_diagonal(line, values, latest.values[:, 0])
     line = replace(
         line,
         origins=tuple(labels[row] for row in rows),
@@ -192,6 +203,16 @@ def _with_latest(
     notes = [note for note in notes if note != FULLY_DEVELOPED and "not begun at the valuation" not in note]
     heading = quote(_shown((block.column_labels or ())[column]))
     return replace(part, line=line, valued=valued), [*notes, f"Took {heading} for the amounts at {in_words(valued)}."]
+
+
+def _with_new_diagonal(line: Line, history: Floats, latest: Floats) -> tuple[Line, Floats]:
+    """At the next year end, the latest amounts join the history."""
+    months = (*line.months, line.months[-1] + 12)
+    ages = line.latest_months[0] + 12 - 12 * np.arange(len(latest))
+    wider = np.column_stack([history, np.full(len(latest), np.nan)])
+    return replace(line, months=months, ages=months), np.where(
+        ages[:, None] == np.array(months), latest[:, None], wider
+    )
 
 
 def _of_unused_latest(block: Block, column: int, line: Line, measure: str) -> list[str]:
