@@ -97,12 +97,11 @@ def _check_size(data: ReviewData) -> None:
             f"The data has {len(data.lines):,} lines, and a review holds {MOST_LINES}. Keep the rows of fewer, "
             "or reserve them all with CRED_SEGMENTS."
         )
-    for line in data.lines:
-        if len(line.months) < 2 or line.latest_months[0] < line.months[1]:
-            raise InputError(
-                f"{line.name or 'The data'} has not reached a second age, so it shows no development. "
-                "Give it more history, shorter periods with grain=quarter, or add it to another line."
-            )
+    if not any(reaching(line, 1) for line in data.lines):
+        raise InputError(
+            "No origin has reached a second age, so the data shows no development. Give more history, or for dated "
+            'transactions shorter periods: --options "grain=quarter".'
+        )
 
 
 def _prefixes(data: ReviewData) -> list[str]:

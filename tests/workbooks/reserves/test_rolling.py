@@ -222,3 +222,38 @@ def test_format_one_on_incurred_claims_gains_its_case_reserves(credxl):
     ultimates = numbers("CRED_CHAIN_LADDER", labelled(samples.TAYLOR_ASHE), [[3.2, *[None] * 8]], "ultimate")
     assert book["prior_unpaid"] == pytest.approx(sum(ultimates) - sum(row[-2] for row in paid[:-1]))
     assert [book["incurred_own_factors", 1][0], book["paid_own_factors", 1][0]] == [3.2, None]
+
+
+@pytest.mark.parametrize("flags", [(), ("--columns", "Origin,Year,Paid")])
+def test_format_one_of_a_listing_goes_on_adding_its_lines_up(credxl, flags):
+    shutil.copy(RELEASED / "reserve-review.xlsx", "last.xlsx")
+    rows = [
+        (line, 2016 + origin, 2016 + origin + age, share * (amount - [0, *row][age]))
+        for line, share in (("Motor", 0.25), ("Home", 0.75))
+        for origin, row in enumerate(NEXT_ROWS)
+        for age, amount in enumerate(row)
+    ]
+    book = rolled(credxl, [("Line", "Origin", "Year", "Paid"), *rows], *flags)
+    assert [book["total_unpaid"]] == pytest.approx(numbers("CRED_CHAIN_LADDER", NEXT_TRIANGLE, None, "total_reserve"))
+    assert round(book["prior_unpaid"]) == 18_680_856 and not listed(book, "Restated")
+
+
+def test_a_line_in_its_first_periods(credxl):
+    def rows(until):
+        months = [f"{year}-{month:02}" for year in range(2021, 2027) for month in range(1, 13)]
+        found = [("Line", "Accident date", "Payment date", "Paid")]
+        for line, first in (("Motor", "2021-01"), ("Cyber", "2025-01")):
+            for at, accident in enumerate(months):
+                later = (month for month in months[at : at + 30] if month <= until and accident >= first)
+                found += [(line, f"{accident}-03", f"{month}-28", 100 * 0.9**lag) for lag, month in enumerate(later)]
+        return found
+
+    assert credxl("new", "reserves", write_rows("old.csv", rows("2025-03")), "-o", "last.xlsx").exit_code == 0
+    assert any("too new" in text for text in Opened("last.xlsx").warnings)
+    book = type_into("last.xlsx", {("paid_own_factors", 2, 0): 2.0, "paid_tail_2": 1.1})
+    paid = sum(row[3] for row in rows("2025-03") if row[0] == "Cyber")
+    assert book["ultimate", 2] == pytest.approx(paid * 2.2 * 4) and not book["status"].startswith("CHECK")
+    for until in ("2025-12", "2026-06", "2026-12"):
+        book = rolled(credxl, rows(until))
+        assert [book["paid_own_factors", 2], book["paid_tail_2"]] == [2, 1.1]
+        Path("next.xlsx").replace("last.xlsx")

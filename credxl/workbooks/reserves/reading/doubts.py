@@ -3,7 +3,6 @@
 import numpy as np
 
 from credxl.inputs.arrays import Floats
-from credxl.inputs.entries import quote
 from credxl.workbooks.reserves.data import CLOSED_COUNTS, INCURRED, PAID, REPORTED_COUNTS, Line, Measure
 
 # Thousands beside units are 1,000 times apart. The slowest lines have paid more than a hundredth in their oldest years.
@@ -18,7 +17,7 @@ def doubts_about(line: Line) -> list[str]:
         closed, reported = _pairs(measures[CLOSED_COUNTS], measures[REPORTED_COUNTS])
         if 2 * np.count_nonzero(closed > reported) > len(closed):
             found.append("Warning: more claims are closed than reported. Check that the two counts are not swapped.")
-    return found + _of_premiums(line)
+    return found
 
 
 def _pairs(first: Measure, second: Measure) -> tuple[Floats, Floats]:
@@ -61,13 +60,3 @@ def _drift_apart(paid: Floats, incurred: Floats) -> bool:
     changes = changes[~np.isnan(changes)]
     far_apart = np.nansum(incurred[:2, -2:]) > 2 * np.nansum(paid[:2, -2:]) > 0
     return bool(len(changes) >= 3 and (changes > 0).mean() > 0.9 and far_apart)
-
-
-def _of_premiums(line: Line) -> list[str]:
-    share = line.exposed[-1]
-    if len(line.origins) < 2 or share > 0.75 or not line.premiums[-1] > (0.75 + share / 4) * line.premiums[-2]:
-        return []
-    return [
-        f"Warning: the premium of origin {quote(line.origins[-1])} looks like that of a whole period, of which only "
-        f"{share:.0%} has passed. Give the premium earned by the valuation date."
-    ]

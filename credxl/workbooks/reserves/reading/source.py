@@ -4,11 +4,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 from types import MappingProxyType
 
+import numpy as np
+
 from credxl.errors import InputError
 from credxl.files.reader import Table, split_source
 from credxl.inputs.labels import label_key
 from credxl.inputs.settings import list_words
-from credxl.workbooks.reserves.data import CLOSED_COUNTS, INCURRED, PAID, REPORTED_COUNTS, Reading, ReviewData
+from credxl.workbooks.reserves.data import (
+    CLOSED_COUNTS,
+    INCURRED,
+    PAID,
+    REPORTED_COUNTS,
+    Line,
+    Measure,
+    Reading,
+    ReviewData,
+)
 from credxl.workbooks.reserves.reading.dates import in_words
 from credxl.workbooks.reserves.reading.doubts import doubts_about
 from credxl.workbooks.reserves.reading.files import open_data, open_sheets
@@ -84,7 +95,7 @@ def _read(
     note_missing(parts, found)
     for part in parts:
         found.say(doubts_about(part.line), part.line.name)
-    lines = [part.line for part in parts]
+    lines = _with_two_ages([part.line for part in parts])
     units = _units(found, earlier)
     options = [without_valuation(reading.options), "cumulative=TRUE" * found.totals_by_evidence]
     return ReviewData(
@@ -96,6 +107,25 @@ def _read(
         is_cumulative=all(part.is_cumulative for part in parts),
         has_calendar=all(part.has_calendar for part in parts),
     )
+
+
+def _with_two_ages(lines: list[Line]) -> list[Line]:
+    """A line in its first period needs a second age, for a factor of the user's to lead to."""
+    longest = max(lines, key=lambda line: len(line.ages))
+
+    def widened(line: Line) -> Line:
+        def with_blank_column(measure: Measure) -> Measure:
+            return replace(measure, history=np.pad(measure.history, ((0, 0), (0, 1)), constant_values=np.nan))
+
+        second_age = longest.ages[1] if len(longest.ages) > 1 else "next"
+        return replace(
+            line,
+            ages=(*line.ages, second_age),
+            months=(*line.months, line.months[0] + longest.period_months),
+            measures={name: with_blank_column(measure) for name, measure in line.measures.items()},
+        )
+
+    return [widened(line) if len(line.ages) == 1 else line for line in lines]
 
 
 def _add(key: str, sheets: Sheets, request: Request, found: Found) -> None:

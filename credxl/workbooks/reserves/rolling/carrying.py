@@ -10,7 +10,7 @@ from credxl.workbooks.reserves.review import Change, Grid, Key, default_weight, 
 from credxl.workbooks.reserves.rolling.additions import NOT_CARRIED
 from credxl.workbooks.reserves.rolling.last import Last
 from credxl.workbooks.reserves.rolling.matching import Pair
-from credxl.workbooks.reserves.sheets.ages import reaching
+from credxl.workbooks.reserves.sheets.ages import ratio_rows, reaching
 from credxl.workbooks.reserves.sheets.settings import LINE_SETTINGS
 from credxl.workbooks.reserves.sheets.sheet import shown
 
@@ -69,7 +69,7 @@ class Carrier:
     def _carry_strikes(self, pair: Pair, measure: str) -> None:
         name = f"{measure}_struck"
         origins, steps = ({old: new for new, old in places.items()} for places in (pair.origins, pair.steps))
-        struck: Grid = [[None] * (len(pair.new.ages) - 1) for _ in range(reaching(pair.new, 1))]
+        struck: Grid = [[None] * (len(pair.new.ages) - 1) for _ in range(ratio_rows(pair.new))]
         for origin, marks in enumerate(self.last.cells.get((name, pair.old_place), [])):
             for step, mark in enumerate(marks):
                 if mark is None or origin not in origins or origin >= reaching(pair.old, step + 1):

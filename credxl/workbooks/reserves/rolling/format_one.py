@@ -33,7 +33,7 @@ from credxl.workbooks.reserves.rolling.additions import (
     marked_cells,
 )
 from credxl.workbooks.reserves.rolling.last import Last, as_numbers, values_in
-from credxl.workbooks.reserves.rolling.matching import Pair
+from credxl.workbooks.reserves.rolling.matching import Pair, has_one_history
 from credxl.workbooks.reserves.sheets.settings import CURVE_YEARS
 
 _METHODS = {"chain-ladder": CHAIN_LADDER, "bornhuetter-ferguson": BORNHUETTER_FERGUSON, "de vylder": DE_VYLDER}
@@ -124,6 +124,13 @@ def _selection(book: Book, line: Line) -> dict[Key, Grid]:
     for method in _METHODS.values():
         blocks[f"{PAID}_{method}_weight"] = [[1.0 if method == choice else None] for choice in chosen]
     return {(name, 0): grid for name, grid in blocks.items()}
+
+
+def added_lines_up(last: Last, data: ReviewData) -> bool:
+    """That release added up the lines of a listing. Its selections are then for their sum, and for none of them."""
+    [old] = last.data.lines
+    pairs = (Pair(old, line, 0, place) for place, line in enumerate(data.lines))
+    return len(data.lines) > 1 and not any(map(has_one_history, pairs))
 
 
 def as_its_measure(last: Last, data: ReviewData) -> Last:

@@ -76,7 +76,7 @@ def pair_lines(old: ReviewData, new: ReviewData) -> list[Pair]:
 
     for place in sorted(set(range(len(new.lines))) - set(places)):
         left = [pair(place, old_place) for old_place in range(len(old.lines)) if old_place not in places.values()]
-        alike = [candidate for candidate in left if _has_one_history(candidate)]
+        alike = [candidate for candidate in left if has_one_history(candidate)]
         if len(alike) == 1:
             places[place] = alike[0].old_place
     if not places:
@@ -88,7 +88,7 @@ def pair_lines(old: ReviewData, new: ReviewData) -> list[Pair]:
     return [pair(*both) for both in sorted(places.items())]
 
 
-def _has_one_history(pair: Pair) -> bool:
+def has_one_history(pair: Pair) -> bool:
     return any(pair.distance(pair.old.amounts[0], measure) < 0.001 for measure in pair.new.amounts)
 
 

@@ -50,6 +50,9 @@ def roll_to_files(
     options = _merged(before.pop("options"), now.pop("options"))
     reading = Reading(options, **{name: now[name] or before[name] for name in before})
     found = read_files(data, reading, valuation, beside, last.data)
+    if last.is_format_one and format_one.added_lines_up(last, found):
+        columns = ",".join(filter(None, (reading.columns, "line=none")))
+        found = read_files(data, replace(reading, columns=columns), valuation, beside, last.data)
     return roll(last, found, lambda date: read_files(data, found.reading, date, beside, last.data))
 
 

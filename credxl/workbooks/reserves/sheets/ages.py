@@ -18,6 +18,11 @@ def reaching(line: Line, column: int) -> int:
     return bisect_right(line.latest_months, -line.months[column], key=neg)
 
 
+def ratio_rows(line: Line) -> int:
+    """The origins that have a link ratio. A line that is too new for any still has a row for them."""
+    return max(reaching(line, 1), 1)
+
+
 def share_at(line: Line, measure: str, months: int) -> str:
     """The formula for the share of a whole origin period's ultimate that has developed at any age."""
     share = f"{measure}_pattern"

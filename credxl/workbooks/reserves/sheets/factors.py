@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from credxl.workbooks.reserves.data import Line
 from credxl.workbooks.reserves.review import LEAST_SQUARES, SIMPLE, VOLUME
-from credxl.workbooks.reserves.sheets.ages import reaching
+from credxl.workbooks.reserves.sheets.ages import ratio_rows, reaching
 from credxl.workbooks.reserves.sheets.sheet import Sheet, shown
 from credxl.workbooks.reserves.sheets.triangles import TITLES
 from credxl.workbooks.writing.page import FACTOR, GENERAL, SHARE
@@ -26,7 +26,7 @@ def add_factors(sheet: Sheet, line: Line) -> None:
 
 def _start_table(sheet: Sheet, line: Line, more: list[str]) -> int:
     """Returns the row of the oldest origin."""
-    table = sheet.table("Origin", line.origins[: reaching(line, 1)], total=False)
+    table = sheet.table("Origin", line.origins[: ratio_rows(line)], total=False)
     steps = [f"{shown(start)}-{shown(end)}" for start, end in zip(line.ages, line.ages[1:], strict=False)]
     for column, heading in enumerate([*steps, *more], start=2):
         sheet.put(table.top - 1, column, heading, "header")
@@ -35,7 +35,7 @@ def _start_table(sheet: Sheet, line: Line, more: list[str]) -> int:
 
 def _add_link_ratios(sheet: Sheet, line: Line, measure: str) -> None:
     top = _start_table(sheet, line, ["Tail"])
-    sheet.name(f"{measure}_ratios", top, 2, reaching(line, 1), len(line.ages) - 1)
+    sheet.name(f"{measure}_ratios", top, 2, ratio_rows(line), len(line.ages) - 1)
     # The cells are named by the age at which a ratio starts.
     triangle = sheet.draft.plan.find(f"{measure}_triangle", sheet.line)
     for name, left in (("start", triangle.left), ("end", triangle.left + 1)):
@@ -49,7 +49,7 @@ def _add_link_ratios(sheet: Sheet, line: Line, measure: str) -> None:
 
 def _averages(line: Line, measure: str) -> list[str]:
     """In the order of AVERAGES. A pair that starts at 0 has no link ratio, but counts in the volume."""
-    rows = f"0..{reaching(line, 1) - 1}"
+    rows = f"0..{ratio_rows(line) - 1}"
     start, end, ratios, struck = (f"[{measure}_{block}:{rows},.]" for block in ("start", "end", "ratios", "struck"))
     kept = f'({struck}="")'
 
@@ -153,7 +153,7 @@ def _add_strikes(sheet: Sheet, line: Line, measure: str) -> None:
     sheet.put(sheet.row, 1, f"{TITLES[measure]}: type x to strike a link ratio out of every average", "section")
     sheet.row += 1
     top = _start_table(sheet, line, [])
-    blank: list[list[object]] = [[None] * (len(line.ages) - 1) for _ in range(reaching(line, 1))]
+    blank: list[list[object]] = [[None] * (len(line.ages) - 1) for _ in range(ratio_rows(line))]
     marks = sheet.inputs(f"{measure}_struck", top, 2, blank, where=lambda row, age: row < reaching(line, age + 1))
     sheet.page.strike(sheet.draft.plan.find(f"{measure}_ratios", sheet.line).cells, f'{marks.address}<>""')
     sheet.leave_unprinted(start)

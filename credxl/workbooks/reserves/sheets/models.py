@@ -84,7 +84,11 @@ def add_models(workings: Workings) -> None:
     draft = workings.sheet.draft
     for place, line in enumerate(draft.lines):
         workings.start_band(place)
-        _add_line(workings, line, _reading_options(draft, line))
+        if reaching(line, 1):
+            _add_line(workings, line, _reading_options(draft, line))
+        else:
+            _add_line_without_development(workings, line)
+        workings.result("quantiles", _quantiles("[unpaid:total]", "[error]", "TRANSPOSE([levels:all])"), len(LEVELS))
     workings.start_band(None)
     total, error = "[range_centre:total]", "[error:total]"
     workings.result("total_quantiles", _quantiles(total, error, "TRANSPOSE([levels:all])"), len(LEVELS))
@@ -144,7 +148,18 @@ def _add_line(workings: Workings, line: Line, options: str) -> None:
             with_any_exposure(f'CRED_RESERVE_FORECAST({inputs},,"{_SHOW}",[forecast_options])'),
             {"forecast": ("reserve", known), "forecast_total": ("total_reserve", 1), "forecast_error": ("total_se", 1)},
         )
-    workings.result("quantiles", _quantiles("[unpaid:total]", "[error]", "TRANSPOSE([levels:all])"), len(LEVELS))
+
+
+def _add_line_without_development(workings: Workings, line: Line) -> None:
+    """No model applies, and there is no factor to tie."""
+    by_origin = ["forecast", *(f"{measure}_{DE_VYLDER}_fit" for measure in line.amounts)]
+    for name in by_origin:
+        workings.filled(name, ['""'] * len(line.origins))
+    for name in ("forecast_total", "forecast_error"):
+        workings.filled(name, ['""'])
+    for measure in line.amounts:
+        for name, formula in (("mack_error", '""'), ("calendar", '""'), ("fitted_tail", '""'), ("miss", "0")):
+            workings.filled(f"{measure}_{name}", [formula])
 
 
 def _add_chain_ladder(workings: Workings, line: Line, measure: str, triangle: str, options: str) -> None:

@@ -4,7 +4,7 @@
 |---|---|
 | [paid] | The block's cell in the formula's own place: the same origin, age or line |
 | [paid:all], [paid:total] | The whole block, and its total |
-| [paid:3], [paid:0..3] | Cells by their places from 0. A grid takes two, as in [triangle:.,3], where . is the own place |
+| [paid:3], [paid:0..3] | Cells by place, from 0. A grid takes two: in [triangle:.,3] the . is the own place |
 | [paid:+3] | The same cell without its $, where each copy of a formula looks one further |
 | [paid@2] | The block of another line than the formula's own |
 

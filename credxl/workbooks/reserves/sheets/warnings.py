@@ -7,6 +7,7 @@ from credxl.hosts.engine.warnings import READING_WARNINGS
 from credxl.reserving.forecast.doubts import FAR
 from credxl.triangles.conventions import PART_EXPOSED
 from credxl.workbooks.reserves.data import AMOUNTS, PAID, Line
+from credxl.workbooks.reserves.sheets.ages import reaching
 from credxl.workbooks.reserves.sheets.models import Model
 from credxl.workbooks.reserves.sheets.ranges import NO_RANGE
 from credxl.workbooks.reserves.sheets.sheet import Sheet
@@ -52,6 +53,9 @@ def _about_selection(line: Line) -> list[str]:
             "You can type your own on the Settings sheet.",
         ),
     ]
+    if not reaching(line, 1):
+        text = "the line is too new to show any development, so none is booked. Type a factor and a tail for it."
+        found.insert(0, _if(f"AND([{base}_to_ultimate:0]=1,COUNT([override:all])=0)", text))
     if PAID not in line.measures:
         text = (
             "the data has no payments, so the unpaid claims are only IBNR, without case reserves. Add the paid amounts."
@@ -84,9 +88,9 @@ def _about_data(line: Line) -> list[str]:
         test = f"[{measure}_calendar]"
         found.append(_if(f"AND(ISNUMBER({test}),{test}<{_SIGNIFICANT})", text))
     newest = len(line.origins) - 1
-    if line.exposed[-1] < 1 and newest > 0:
+    if line.exposed[-1] <= 0.75 and newest > 0:
         # Nearer to the last whole period's premium than to the part of it that has been earned.
-        limit = f"{line.exposed[-1] ** 0.5:.4f}*[premium:{newest - 1}]"
+        limit = f"{(1 + line.exposed[-1]) / 2:.4f}*[premium:{newest - 1}]"
         text = "the newest origin's premium looks like a whole period's. On the Data sheet, give what is earned so far."
         found.append(_if(f"AND([premium:{newest - 1}]>0,[premium:{newest}]>{limit})", text))
     return found

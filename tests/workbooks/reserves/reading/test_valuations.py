@@ -180,12 +180,6 @@ def test_ages_that_are_all_counted_back_from_the_valuation_stay():
         assert (data.lines[0].months, data.valuation, warnings(data)) == ((3, 15, 27, 39), "31 March 2023", [])
 
 
-def test_a_whole_years_premium_for_a_quarters_accidents():
-    rows = grid(TO_DATE, top=(3, 15, 27, 39))
-    assert "only 25% has passed" in warnings(read(rows, beside={"premiums": [[900, 900, 900, 950]]}))[0]
-    assert not warnings(read(rows, beside={"premiums": [[900, 900, 900, 240]]}))
-
-
 def test_fiscal_years_have_no_date_until_their_end_is_given():
     rows = listing("Origin,Lag,Paid", lambda origin, year, lag, paid, _: (f"{origin}/{origin - 1999}", lag, paid))
     assert (read(rows).valuation, read(rows, "year_end=6").valuation) == ("", "30 June 2024")
