@@ -14,6 +14,7 @@ from credxl.credibility.models.limited_fluctuation import full_credibility_stand
 from credxl.credibility.models.loaded import Loaded, loaded_premium
 from credxl.credibility.models.regression import Regression, regression
 from credxl.credibility.models.semilinear import Semilinear, semilinear
+from credxl.credibility.models.tariff import Tariff, tariff
 from credxl.credibility.studies.simulation import SimulationStudy, simulation_study
 from credxl.credibility.studies.validation import Validation, validate
 
@@ -27,6 +28,7 @@ __all__ = [
     "Regression",
     "Semilinear",
     "SimulationStudy",
+    "Tariff",
     "Validation",
     "buhlmann_straub",
     "crossed",
@@ -38,5 +40,6 @@ __all__ = [
     "regression",
     "semilinear",
     "simulation_study",
+    "tariff",
     "validate",
 ]

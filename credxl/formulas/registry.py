@@ -12,6 +12,7 @@ from credxl.inputs.settings import suggest
 
 _MODULES = (
     "credibility.models",
+    "credibility.tariff",
     "credibility.tools",
     "bayes",
     "reserving.chain_ladder",

@@ -1,13 +1,12 @@
 """The credibility models' formulas."""
 
-from collections.abc import Callable
 from typing import Any
 
 from credxl import credibility
 from credxl.cells.options import FLAG, NUMBER, NUMBERS, TEXT, Option
 from credxl.cells.tables import Field, Rows, TableColumn, labelled_grid, plain_line
 from credxl.credibility.estimation.likelihood import ERRORS
-from credxl.credibility.experience.range_labels import read_basis, read_ranges, upright
+from credxl.credibility.experience.range_labels import read_basis, read_ranges
 from credxl.credibility.models import buhlmann_straub, crossed, hierarchy, loaded, regression
 from credxl.formulas.credibility.shared import (
     EXPERIENCE_OPTIONS,
@@ -18,6 +17,7 @@ from credxl.formulas.credibility.shared import (
     WEIGHTS_OR_BLANK,
     label_columns,
     on_experience,
+    on_groups,
 )
 from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
 
@@ -70,14 +70,6 @@ _WEIGHTS = [[1, 1, None], [2, 2, 2]]
 
 def _estimator(choices: tuple[str, ...]) -> Option:
     return Option("estimator", "How the variances are estimated.", choices, default=choices[0])
-
-
-def _on_groups(model: Callable[..., object]) -> Callable[..., object]:
-    def run(groups: object, *ranges: object, **options: Any) -> object:
-        labels = upright(groups, ranges[0]) if options.get("risks") == "columns" else groups
-        return on_experience(lambda *blocks, **rest: model(labels, *blocks, **rest))(*ranges, **options)
-
-    return run
 
 
 def _semilinear(target: object, basis: object, labels: str = "auto", risks: str = "rows") -> object:
@@ -168,7 +160,7 @@ FORMULAS = (
             *_ESTIMATION,
             *_CORRELATION,
         ),
-        run=_on_groups(credibility.hierarchy),
+        run=on_groups(credibility.hierarchy),
         example=Example(
             ([["a"], ["a"], ["b"], ["b"]], [[1, 3], [3, 5], [7, 9], [9, 11]], None, "premium"),
             [[2.58], [3.58], [8.42], [9.42]],
@@ -287,7 +279,7 @@ FORMULAS = (
             Field("variances", "grid", "The same with the terms' names and the raw estimates.", _term_variances),
             *_ESTIMATION,
         ),
-        run=_on_groups(credibility.crossed),
+        run=on_groups(credibility.crossed),
         # By hand: within 2, variances 1 and 7, and so z = 2/3 for the rows and 14/15 for the columns.
         example=Example(
             (

@@ -5,7 +5,7 @@ from typing import Any
 
 from credxl.cells.options import FLAG, Option
 from credxl.cells.tables import TableColumn
-from credxl.credibility.experience.range_labels import read_ranges
+from credxl.credibility.experience.range_labels import read_ranges, upright
 from credxl.formulas.declaration import Argument
 from credxl.inputs.edges import LABEL_CHOICES
 
@@ -33,6 +33,14 @@ def on_experience(model: Callable[..., object]) -> Callable[..., object]:
     ) -> object:
         blocks = read_ranges(ratios, weights, labels, risks)
         return model(blocks[0], None if weights is None else blocks[1], *others, **options)
+
+    return run
+
+
+def on_groups(model: Callable[..., object]) -> Callable[..., object]:
+    def run(groups: object, *ranges: object, **options: Any) -> object:
+        labels = upright(groups, ranges[0]) if options.get("risks") == "columns" else groups
+        return on_experience(lambda *blocks, **rest: model(labels, *blocks, **rest))(*ranges, **options)
 
     return run
 
