@@ -9,14 +9,17 @@ from credxl.bayes.models.bounds import Bounds, buhlmann_straub_bounds, premium_b
 from credxl.bayes.models.empirical_bayes import FittedPrior, fit_prior
 from credxl.bayes.models.hierarchical import HierarchicalBayes, hierarchical_bayes
 from credxl.bayes.models.premiums import BayesPremium, bayes_premium, bonus_malus
+from credxl.bayes.models.scale import BonusMalusScale, bonus_malus_scale
 
 __all__ = [
     "BayesPremium",
+    "BonusMalusScale",
     "Bounds",
     "FittedPrior",
     "HierarchicalBayes",
     "bayes_premium",
     "bonus_malus",
+    "bonus_malus_scale",
     "buhlmann_straub_bounds",
     "fit_prior",
     "hierarchical_bayes",

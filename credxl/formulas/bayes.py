@@ -11,7 +11,7 @@ from credxl import bayes
 from credxl.bayes.conjugate.pricing import read_model
 from credxl.bayes.conjugate.weighted_likelihood import PRINCIPLES
 from credxl.bayes.contamination import search
-from credxl.bayes.models import hierarchical
+from credxl.bayes.models import hierarchical, scale
 from credxl.bayes.policies.history_labels import read_policies
 from credxl.cells.options import NUMBER, NUMBERS, Option, read_word
 from credxl.cells.tables import Field, or_undefined
@@ -37,6 +37,12 @@ _LIKELIHOOD = Argument(
 _MODEL = (
     _LIKELIHOOD,
     Argument("prior", "The conjugate prior: gamma(shape=, rate=), beta(a=, b=) or normal(mean=, variance=)."),
+)
+_ANY_MODEL = (
+    _LIKELIHOOD,
+    Argument(
+        "prior", f"{_MODEL[1].help} Or risk classes: mixture(0.8: constant(value=0.1); 0.2: constant(value=0.4))."
+    ),
 )
 _PRINCIPLE = (
     Argument("principle", "net (the default), exponential, esscher or variance.", optional=True),
@@ -127,8 +133,8 @@ def _hierarchical_bayes(means: object, variance: float, labels: str = "auto", **
 BAYES = Formula(
     name="CRED_BAYES",
     family=FAMILY,
-    summary="Bayes premiums for a portfolio under a conjugate prior, with credibility factors and posteriors.",
-    arguments=(*_HISTORY, *_MODEL, *_PRINCIPLE, SHOW, OPTIONS),
+    summary="Bayes premiums for a portfolio under a prior, with credibility factors and posteriors.",
+    arguments=(*_HISTORY, *_ANY_MODEL, *_PRINCIPLE, SHOW, OPTIONS),
     options=(Option("theta", "Values of the risk parameter, for risk_premium.", value=NUMBERS), _LABELS),
     fields=(
         _POLICY,
@@ -154,6 +160,12 @@ BAYES = Formula(
             "The premium of a risk whose θ is known.",
             or_undefined("risk_premium"),
             needs="the option theta",
+        ),
+        Field(
+            "probabilities",
+            "grid",
+            "The chance that each policy, down, belongs to each risk class, across.",
+            needs="a prior that is a mixture of constants",
         ),
     ),
     run=_on_policies(bayes.bayes_premium, (2, "principle", PRINCIPLES)),
@@ -239,13 +251,54 @@ FORMULAS = (
         arguments=(
             Argument("years", "The years of experience, one per row of the table."),
             Argument("claims", "The total claims, one per column."),
-            *_MODEL,
+            *_ANY_MODEL,
             *_PRINCIPLE,
         ),
         fields=(Field("relativities", "grid", "Years down and total claims across. This is the default."),),
         shows="relativities",
         run=_bonus_malus,
         example=Example(([[0], [2]], [[0, 5]], "poisson", _PRIOR), [[1, None], [0.5, 1]]),
+    ),
+    Formula(
+        name="CRED_BONUS_MALUS_SCALE",
+        family=FAMILY,
+        summary="Relativities for the levels of a bonus-malus scale, with their long-run shares of the policies.",
+        arguments=(
+            Argument(
+                "transitions",
+                "A row for each level from 1, with next year's level after 0, 1, ... claims. "
+                "The last column also covers more claims.",
+            ),
+            Argument("frequencies", "The claims per policy and year: one number, or one for each tariff class."),
+            Argument("shares", "The weight of each tariff class. Omitted: all are equal.", optional=True),
+            Argument(
+                "shape",
+                "The gamma shape of the risks within a class, as CRED_PRIOR fits it. Omitted: they are all alike.",
+                optional=True,
+            ),
+            SHOW,
+            OPTIONS,
+        ),
+        options=(
+            Option(
+                "method",
+                "norberg fits the risk factor, weighted the premium, and balanced does that with a mean of 1.",
+                scale.METHODS,
+                default="norberg",
+            ),
+        ),
+        fields=(
+            Field("level", "column", "The level, from 1."),
+            Field("share", "column", "Its share of the policies in the long run."),
+            Field("relativity", "column", "What it multiplies the tariff by; blank for a level that is left for good."),
+        ),
+        run=bayes.bonus_malus_scale,
+        # A year is claim-free with chance (1.5 / 1.6)^1.5, and θ then has the mean 1.5 / 1.6.
+        example=Example(
+            ([[2, 1], [2, 1]], 0.1, None, 1.5),
+            [["level", "share", "relativity"], [1, 0.09227, 1.61486], [2, 0.90773, 0.9375]],
+            5,
+        ),
     ),
     Formula(
         name="CRED_HIERARCHICAL_BAYES",

@@ -1,7 +1,7 @@
 """Distributions as text, such as "gamma(shape=5, rate=2)". The text is parsed, and never evaluated."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from credxl.errors import InputError
@@ -9,6 +9,7 @@ from credxl.inputs.entries import as_text, quote
 from credxl.inputs.settings import check_number, list_words, normal_name, read_number, suggest
 
 _FORM = re.compile(r"\s*([A-Za-z][\w -]{0,40}?)\s*(?:\((.*)\))?\s*", re.DOTALL)
+_MIXTURE = re.compile(r"\s*mixture\s*\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,30 @@ def read_specification(text: object, argument: str, families: Collection[str]) -
             raise InputError(f"{argument}: {quote(name)} is given twice. Keep one.")
         parameters[normal_name(name)] = number
     return Specification(argument, family, parameters)
+
+
+def read_mixture(
+    text: object, argument: str, families: Collection[str]
+) -> tuple[list[float], list[Specification]] | None:
+    """The weights and parts of "mixture(0.3: ...; 0.7: ...)", or None for other text."""
+    match = _MIXTURE.fullmatch(text) if isinstance(text, str) else None
+    if match is None:
+        return None
+    parts = [part.partition(":") for part in re.split(r"(?<=\))\s*;", match[1])]
+    weights = [
+        check_number(f"{argument}: a weight of the mixture", read_number(weight.strip()), least=0)
+        for weight, _, _ in parts
+    ]
+    return weights, [read_specification(part, argument, families) for _, _, part in parts]
+
+
+def check_mixture_weights(weights: list[float], argument: str) -> None:
+    if abs(sum(weights) - 1) > 1e-9:
+        raise InputError(f"{argument}: the weights add up to {sum(weights):.10g}. Make them add up to 1.")
+
+
+def write_mixture(parts: Iterable[tuple[float, str]]) -> str:
+    return f"mixture({'; '.join(f'{as_text(float(weight))}: {text}' for weight, text in parts)})"
 
 
 def write_specification(family: str, parameters: Mapping[str, float]) -> str:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from credxl.bayes.conjugate.parameter_spaces import softplus
-from credxl.bayes.conjugate.priors import Prior, read_prior, read_variance
+from credxl.bayes.conjugate.priors import Beta, Prior, read_prior, read_variance
+from credxl.bayes.conjugate.risk_classes import RiskClasses, read_risk_classes
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Scalar
-from credxl.inputs.distribution_text import read_specification
+from credxl.inputs.distribution_text import check_mixture_weights, read_mixture, read_specification
 from credxl.inputs.settings import check_count
 
 # Each likelihood's conjugate prior, and its own parameter.
@@ -22,6 +23,7 @@ FAMILIES = {
     "normal": ("normal", "variance"),
 }
 _PRIOR_FORMS = {"gamma": "gamma(shape=, rate=)", "beta": "beta(a=, b=)", "normal": "normal(mean=, variance=)"}
+_OTHER_LAWS = (*_PRIOR_FORMS, *FAMILIES, "lognormal", "beta2")
 
 
 @dataclass(frozen=True)
@@ -45,14 +47,36 @@ class Likelihood:
             return total, np.maximum(periods * self.parameter - total, 0)
         return (total / self.parameter, periods / self.parameter) if self.family == "normal" else (total, periods)
 
-    def read_prior(self, text: object) -> Prior:
-        named = str(text).partition("(")[0].strip().casefold()
-        if isinstance(text, str) and named != self.prior_family and named in (*_PRIOR_FORMS, *FAMILIES, "lognormal"):
+    def read_prior(self, text: object) -> Prior | RiskClasses:
+        if mixed := read_mixture(text, "prior", ["constant"]):
+            check_mixture_weights(mixed[0], "prior")
+            return read_risk_classes(*mixed, self.prior_family, self._limits_of_theta)
+        named = named_family(text)
+        if (self.family, named) == ("negative_binomial", "beta2"):
+            return self._from_prior_on_mean(text)
+        if isinstance(text, str) and named != self.prior_family and named in _OTHER_LAWS:
             raise InputError(
                 f"prior: {named} does not go with the {self.family} likelihood. Use {_PRIOR_FORMS[self.prior_family]}, "
                 "which CRED_PRIOR can fit to your portfolio."
             )
         return read_prior(read_specification(text, "prior", [self.prior_family]))
+
+    @property
+    def _limits_of_theta(self) -> dict[str, float]:
+        if self.family == "normal":
+            return {}
+        return {"above" if self.power < 0 else "least": 0.0} | ({"most": 1.0} if self.prior_family == "beta" else {})
+
+    def _from_prior_on_mean(self, text: object) -> Beta:
+        """If θ is beta(a, b), the mean size * (1 - θ) / θ is beta2(a, b, size)."""
+        written = read_specification(text, "prior", ["beta2"])
+        written.allow("a", "b", "scale")
+        if abs(written.positive("scale") / self.parameter - 1) > 1e-12:
+            raise InputError(
+                f"prior: beta2 goes with the negative binomial only if its scale is the size, {self.parameter:.15g}. "
+                "Make them equal."
+            )
+        return Beta(np.float64(written.positive("a")), np.float64(written.positive("b")))
 
     def risk_premium(self, principle: str, aversion: float) -> "RiskPremium":
         """The principle must exist for this likelihood."""
@@ -95,6 +119,10 @@ class RiskPremium:
             log_x = -softplus(-u - self.aversion)
         scaled: Scalar = np.log(self.slope) + log_x
         return np.logaddexp(np.log(self.intercept), scaled) if self.intercept else scaled
+
+
+def named_family(text: object) -> str:
+    return str(text).partition("(")[0].strip().casefold()
 
 
 def read_likelihood(text: object) -> Likelihood:

@@ -7,7 +7,7 @@ import numpy as np
 
 from credxl.bayes.conjugate.likelihoods import Likelihood
 from credxl.bayes.conjugate.pairs import NormalPair
-from credxl.bayes.conjugate.pricing import Model, read_model
+from credxl.bayes.conjugate.pricing import ClassModel, Model, read_model, warn_of_translation
 from credxl.bayes.conjugate.priors import Beta, Gamma, Normal
 from credxl.bayes.contamination.search import CLASSES, Contamination
 from credxl.bayes.models.premiums import price
@@ -72,6 +72,10 @@ def premium_bounds(
     [0.5837, 0.8333, 0.8749]
     """
     model, notes = read_model(likelihood, prior, principle, risk_aversion)
+    if isinstance(model, ClassModel):
+        raise InputError("prior: bounds need a conjugate prior, and not risk classes. Use one, or use CRED_BAYES.")
+    if contamination not in (None, "all"):
+        notes += warn_of_translation(prior, "the shape of the contamination")
     histories = read_histories(claims, periods, model.likelihood)
     return _bounds(model, replace(histories, notes=(*histories.notes, *notes)), epsilon, contamination, mode, tolerance)
 

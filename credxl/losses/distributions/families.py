@@ -8,9 +8,9 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.conversion import read_block
-from credxl.inputs.distribution_text import Specification, read_specification
+from credxl.inputs.distribution_text import Specification, check_mixture_weights, read_mixture, read_specification
 from credxl.inputs.entries import quote
-from credxl.inputs.settings import check_count, check_number, read_number
+from credxl.inputs.settings import check_count
 from credxl.losses.distributions import counts, sizes
 from credxl.losses.distributions.law import Law
 from credxl.losses.distributions.mixture import Mixture
@@ -95,26 +95,18 @@ def read_parameters(written: Specification, complete: bool = True) -> dict[str, 
 
 
 def read_law(text: object, argument: str = "distribution") -> Law:
-    match = (
-        re.fullmatch(r"\s*mixture\s*\((.*)\)\s*", text, re.IGNORECASE | re.DOTALL) if isinstance(text, str) else None
-    )
-    if match is None:
+    mixed = read_mixture(text, argument, FAMILIES)
+    if mixed is None:
         if isinstance(text, str) and re.match(r"\s*pareto\s*(\(|$)", text, re.IGNORECASE):
             raise InputError(f"{argument}: say which Pareto law: pareto1 starts at its minimum, and pareto2 at 0.")
         written = read_specification(text, argument, FAMILIES)
         return make_law(written.family, read_parameters(written))
-    parts = [part.partition(":") for part in re.split(r"(?<=\))\s*;", match[1])]
-    weights = [
-        check_number(f"{argument}: a weight of the mixture", read_number(weight.strip()), least=0)
-        for weight, _, _ in parts
-    ]
-    written_parts = [read_specification(part, argument, FAMILIES) for _, _, part in parts]
+    weights, written_parts = mixed
     return mix(weights, [make_law(part.family, read_parameters(part)) for part in written_parts], argument)
 
 
 def mix(weights: list[float], laws: list[Law], argument: str) -> Law:
-    if abs(sum(weights) - 1) > 1e-9:
-        raise InputError(f"{argument}: the weights add up to {sum(weights):.10g}. Make them add up to 1.")
+    check_mixture_weights(weights, argument)
     mixture = Mixture(weights, laws)
     if len(mixture.parts) > MOST_PARTS:
         raise InputError(f"{argument}: the mixture has more than {MOST_PARTS} parts. Merge some.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Scalar
-from credxl.inputs.entries import as_text
+from credxl.inputs.distribution_text import write_mixture
 from credxl.losses.distributions.law import JUST_BELOW, Central, Law
 from credxl.losses.distributions.sizes import NO_TILT
 from credxl.losses.numerics.spacing import common_step
@@ -36,7 +36,7 @@ class Mixture(Law):
 
     @property
     def text(self) -> str:
-        return f"mixture({'; '.join(f'{as_text(float(weight))}: {law.text}' for weight, law in self.parts)})"
+        return write_mixture((weight, law.text) for weight, law in self.parts)
 
     def _blend(self, measure: Callable[[Law], Scalar]) -> Scalar:
         return sum(weight * measure(law) for weight, law in zip(self.weights, self.laws, strict=True))
