@@ -22,6 +22,7 @@ def draw(family, seed):
     first, second, third = random.uniform(1.3, 4, 3).tolist()
     money, chance, count = 10.0 ** [-2, 0, 4, 9][seed], random.uniform(0.2, 0.7), 20_000
     beta = random.beta(first, second, count)
+    tail = (-1) ** seed * chance / 2
     parameters, sample = {
         "poisson": ((first,), random.poisson(first, count)),
         "zero_truncated_poisson": ((first,), np.trim_zeros(np.sort(random.poisson(first, count)))),
@@ -47,6 +48,9 @@ def draw(family, seed):
         "burr": ((first, third, money), money * random.pareto(first, count) ** (1 / third)),
         "beta": ((first / 3, second), random.beta(first / 3, second, count)),
         "beta2": ((first, second, money), money * (1 - beta) / beta),
+        "uniform": ((money, first * money), random.uniform(money, first * money, count)),
+        "loglogistic": ((first, money), money * np.exp(random.logistic(0, 1 / first, count))),
+        "gpd": ((tail, money), money * np.expm1(tail * random.exponential(1, count)) / tail),
         "constant": ((money,), np.full(count, money)),
     }[family]
     return dict(zip(FAMILIES[family].kinds, parameters, strict=False)), sample
@@ -127,7 +131,7 @@ def test_layers_add_up_to_the_mean_and_give_the_tail_value(family, seed):
     assert losses.tail_value_at_risk(0.9, law) == pytest.approx(at_risk + above / 0.1, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("family", [name for name in FAMILIES if name != "constant"])
+@pytest.mark.parametrize("family", [name for name in FAMILIES if name not in ("constant", "uniform")])
 @every_seed
 def test_fitting_recovers_the_parameters(family, seed):
     parameters, sample = draw(family, seed)

@@ -82,7 +82,7 @@ def _classes(fit: Any) -> list[tuple[object, ...]] | None:
 _FITTED_FAMILY = Argument(
     "family",
     'A family such as "gamma", with any parameters to hold fixed, as in "pareto1(minimum=1000)". '
-    'Omitted, "counts" or "sizes": all that apply, ranked.',
+    'Omitted, "counts" or "sizes": the usual ones that apply, ranked.',
     optional=True,
 )
 _METHOD = Option("method", "Maximum likelihood, or moments.", METHODS, default="mle")
@@ -235,7 +235,7 @@ FORMULAS = (
     Formula(
         name="CRED_FIT",
         family=FAMILY,
-        summary="Fits a distribution to individual losses or counts, or ranks all the families that apply.",
+        summary="Fits a distribution to individual losses or counts, or ranks the usual families that apply.",
         arguments=(
             Argument("data", "A column or row of losses from the ground up, or of claim counts."),
             _FITTED_FAMILY,

@@ -14,6 +14,7 @@ from credxl.inputs.settings import check_count
 from credxl.losses.distributions import counts, sizes
 from credxl.losses.distributions.law import Law
 from credxl.losses.distributions.mixture import Mixture
+from credxl.losses.distributions.other_names import OTHER_FAMILIES, under_own_names
 
 MOST_PARTS = 100
 # The values that a parameter may take. Beyond these, the special functions lose their accuracy.
@@ -22,10 +23,13 @@ _RANGES: dict[str, dict[str, float]] = {
     "shape": {"least": 1e-6, "most": 1e12},
     "rate": {"least": 0, "most": 1e12},
     "real": {},
+    "tail": {"least": -100, "most": 100},
     "logarithm": {"least": -230, "most": 230},
     "share": {"least": 0, "most": 1},
     "chance": {"least": 1e-12, "most": 1},
 }
+# These are 0 unless they are given.
+OFFSETS = ("shift", "threshold")
 # Other names for a parameter, with the way back from each.
 _ALTERNATIVES: dict[str, tuple[str, str, Callable[[float, float], float]]] = {
     "normal": ("sd", "variance", lambda variance, _: variance**0.5),
@@ -39,6 +43,7 @@ class Family:
     make: Callable[..., Law]
     kinds: Mapping[str, str]  # of its parameters, in order
     counts: bool = False
+    ranked: bool = True  # whether a fit tries it unasked. More of these would change the best fit in users' workbooks
 
 
 FAMILIES = {
@@ -60,8 +65,12 @@ FAMILIES = {
     "burr": Family(sizes.Burr, {"shape": "shape", "power": "shape", "scale": "scale"}),
     "beta": Family(sizes.beta, {"a": "shape", "b": "shape"}),
     "beta2": Family(sizes.beta2, {"a": "shape", "b": "shape", "scale": "scale"}),
-    "constant": Family(sizes.Constant, {"value": "real"}),
+    "uniform": Family(sizes.uniform, {"minimum": "real", "maximum": "real"}, ranked=False),
+    "loglogistic": Family(sizes.loglogistic, {"shape": "shape", "scale": "scale"}, ranked=False),
+    "gpd": Family(sizes.gpd, {"shape": "tail", "scale": "scale", "threshold": "real"}, ranked=False),
+    "constant": Family(sizes.Constant, {"value": "real"}, ranked=False),
 }
+NAMES = (*FAMILIES, *OTHER_FAMILIES)
 
 
 def make_law(family: str, parameters: Mapping[str, float]) -> Law:
@@ -81,7 +90,7 @@ def read_parameters(written: Specification, complete: bool = True) -> dict[str, 
     parameters = {}
     for name, kind in kinds.items():
         names = (name, other) if name == main else (name,)
-        if (name == "shift" or not complete) and not written.parameters.keys() & set(names):
+        if (name in OFFSETS or not complete) and not written.parameters.keys() & set(names):
             continue
         if written.one_of(*names) == other:
             shift = written.number("shift") if "shift" in written.parameters else 0.0
@@ -94,15 +103,19 @@ def read_parameters(written: Specification, complete: bool = True) -> dict[str, 
     return parameters
 
 
+def _written_law(written: Specification) -> Law:
+    own = under_own_names(written)
+    return make_law(own.family, read_parameters(own))
+
+
 def read_law(text: object, argument: str = "distribution") -> Law:
-    mixed = read_mixture(text, argument, FAMILIES)
+    mixed = read_mixture(text, argument, NAMES)
     if mixed is None:
         if isinstance(text, str) and re.match(r"\s*pareto\s*(\(|$)", text, re.IGNORECASE):
             raise InputError(f"{argument}: say which Pareto law: pareto1 starts at its minimum, and pareto2 at 0.")
-        written = read_specification(text, argument, FAMILIES)
-        return make_law(written.family, read_parameters(written))
+        return _written_law(read_specification(text, argument, NAMES))
     weights, written_parts = mixed
-    return mix(weights, [make_law(part.family, read_parameters(part)) for part in written_parts], argument)
+    return mix(weights, [_written_law(part) for part in written_parts], argument)
 
 
 def mix(weights: list[float], laws: list[Law], argument: str) -> Law:

@@ -22,6 +22,14 @@ class Payment:
     def discrete(self) -> bool:
         return self.claim.discrete
 
+    @property
+    def low(self) -> float:
+        return min(max(self.claim.low - self.attachment, 0), self.limit)
+
+    @property
+    def high(self) -> float:
+        return min(max(self.claim.high - self.attachment, 0), self.limit)
+
     def survival(self, x: Scalar) -> Floats:
         return np.where(np.less(x, self.limit), self.claim.survival(self.attachment + x), 0.0)
 

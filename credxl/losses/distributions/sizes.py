@@ -90,7 +90,7 @@ class FromScipy(Continuous):
 
     def log_survival(self, x: Floats) -> Floats:
         # For the others, scipy takes the logarithm anyway, and solves for the median first.
-        exact = self._law.name in ("norm", "lognorm", "expon", "weibull_min", "lomax", "burr12")
+        exact = self._law.name in ("norm", "lognorm", "expon", "weibull_min", "lomax", "burr12", "genpareto")
         return np.asarray(self._law.logsf(x, *self._arguments)) if exact else super().log_survival(x)
 
     def quantile(self, level: Scalar) -> Floats:
@@ -152,6 +152,45 @@ def beta(a: float, b: float) -> Law:
 
 def beta2(a: float, b: float, scale: float) -> Law:
     return FromScipy("betaprime", (b, a), scale, tail_index=a)
+
+
+def uniform(minimum: float, maximum: float) -> Law:
+    if not maximum > minimum:
+        raise InputError(
+            f"distribution: the maximum of uniform, {maximum:g}, must exceed its minimum, {minimum:g}. Correct either."
+        )
+    middle, reach = minimum / 2 + maximum / 2, (maximum - minimum) / 2
+
+    def tilted(_: Law, aversion: float) -> tuple[float, float]:
+        """From E exp(a(X - middle)) = sinh(t) / t, whose series keeps the digits of a small t."""
+        t = aversion * reach
+        if t < 0.01:
+            return aversion * middle + t**2 / 6 - t**4 / 180, middle + reach * (t / 3 - t**3 / 45)
+        return aversion * maximum + np.log(-np.expm1(-2 * t) / (2 * t)), middle + reach * (1 / np.tanh(t) - 1 / t)
+
+    law = FromScipy("uniform", (), maximum - minimum, minimum, tilted=tilted)
+    law.high = maximum
+    return law
+
+
+def loglogistic(shape: float, scale: float) -> Law:
+    return Burr(1.0, shape, scale)
+
+
+def gpd(shape: float, scale: float, threshold: float = 0.0) -> Law:
+    """The generalised Pareto law of extreme-value theory. With a negative shape it has an end."""
+    if shape == 0:
+        return exponential(1 / scale, threshold)
+    if shape > 0:
+        return FromScipy("genpareto", (shape,), scale, threshold, tail_index=float(f"{1 / shape:.14g}"))
+
+    def tilted(law: FromScipy, aversion: float) -> tuple[float, float]:
+        cumulant, slope = gpd(shape, scale).tilt(aversion) if threshold else law.tilt_by_quadrature(aversion)
+        return aversion * threshold + cumulant, threshold + slope
+
+    bounded = FromScipy("genpareto", (shape,), scale, threshold, tilted=tilted)
+    bounded.high = threshold - scale / shape
+    return bounded
 
 
 class Burr(FromScipy):

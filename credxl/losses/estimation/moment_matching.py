@@ -22,6 +22,34 @@ def _weibull(mean: float, variance: float) -> Parameters:
     return {"shape": 1 / inverse, "scale": mean / np.exp(gammaln(1 + inverse))}
 
 
+def _uniform(mean: float, variance: float, given: Mapping[str, float]) -> Parameters:
+    if "minimum" in given:
+        return {"maximum": 2 * mean - given["minimum"]}
+    if "maximum" in given:
+        return {"minimum": 2 * mean - given["maximum"]}
+    return {"minimum": mean - np.sqrt(3 * variance), "maximum": mean + np.sqrt(3 * variance)}
+
+
+def _loglogistic(mean: float, variance: float) -> Parameters:
+    angle = _root(lambda at: np.tan(at) / at - 1 - variance / mean**2, 1e-6, np.pi / 2)
+    return {"shape": np.pi / angle, "scale": mean * np.sin(angle) / angle}
+
+
+def _gpd(mean_excess: float, variance: float) -> Parameters:
+    shape = (1 - mean_excess**2 / variance) / 2
+    return {"shape": shape, "scale": mean_excess * (1 - shape)}
+
+
+def _gpd_starts(excesses: Floats, weights: Floats, given: Mapping[str, float]) -> list[Parameters]:
+    """A light tail, and a heavy one. A law with an end must start out beyond the largest loss."""
+    positive = excesses > 0
+    typical = np.exp(np.average(np.log(excesses[positive]), weights=weights[positive])) if positive.any() else 1.0
+    return [
+        {"shape": shape, "scale": max(scale, -1.5 * given.get("shape", 0) * excesses.max())}
+        for shape, scale in ((0.0, np.average(excesses, weights=weights)), (1.0, typical))
+    ]
+
+
 def by_moments(family: str, mean: float, variance: float, given: Mapping[str, float]) -> Parameters | None:
     """None for a family with three parameters. Moments that the family cannot have give parameters out of range."""
     mean, variance = np.float64(mean), np.float64(variance)
@@ -42,6 +70,9 @@ def by_moments(family: str, mean: float, variance: float, given: Mapping[str, fl
         "pareto1": lambda: {"shape": mean / (mean - given["minimum"])},
         "pareto2": lambda: {"shape": 2 * relative / (relative - 1), "scale": mean * (relative + 1) / (relative - 1)},
         "beta": lambda: {"a": mean * (1 / dispersion - 1), "b": (1 - mean) * (1 / dispersion - 1)},
+        "uniform": lambda: _uniform(mean, variance, given),
+        "loglogistic": lambda: _loglogistic(mean, variance),
+        "gpd": lambda: _gpd(mean - given.get("threshold", 0), variance),
     }
     return rules[family]() if family in rules else None
 
@@ -59,6 +90,8 @@ def starts(family: str, values: Floats, weights: Floats, given: Mapping[str, flo
     middle, spread = np.exp(centre), np.sqrt(spread) or 1.0
     if family == "pareto1":
         return [{"shape": 1 / (centre - np.log(given["minimum"]))}]
+    if family == "gpd":
+        return _gpd_starts(values - given.get("threshold", 0), weights, given)
     found: dict[str, list[Parameters]] = {
         "negative_binomial": [
             {"size": size, "prob": size / (size + mean)} for size in [mean**2 / max(variance - mean, mean / 20)]
@@ -74,6 +107,7 @@ def starts(family: str, values: Floats, weights: Floats, given: Mapping[str, flo
             {"shape": shape, "scale": shape * middle, "decay": pace / mean} for shape, pace in ((0.3, 0.5), (1.5, 0.05))
         ],
         "burr": [{"shape": 1, "power": 1.8 / spread, "scale": middle}],
+        "loglogistic": [{"shape": 1.8 / spread, "scale": middle}],
         "beta2": [{"a": 1 + 2 / spread**2, "b": 1 + 2 / spread**2, "scale": middle}],
     }
     return found.get(family) or [by_moments(family, mean, variance, given) or {}]

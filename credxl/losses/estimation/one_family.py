@@ -8,7 +8,7 @@ import numpy as np
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats
 from credxl.inputs.distribution_text import Specification
-from credxl.losses.distributions.families import FAMILIES, make_law, read_parameters
+from credxl.losses.distributions.families import FAMILIES, OFFSETS, make_law, read_parameters
 from credxl.losses.distributions.law import Law
 from credxl.losses.estimation import moment_matching
 from credxl.losses.estimation.observations import Observations
@@ -23,6 +23,7 @@ _LIMITS = {
     "pareto3": "pareto2 or exponential",
     "burr": "weibull or pareto1",
     "beta2": "gamma or lognormal",
+    "gpd": "uniform or exponential",
 }
 
 
@@ -44,15 +45,12 @@ class Fitted:
 
 
 def fit_family(family: str, given: Mapping[str, float], data: Observations, method: str) -> Fitted:
-    given, from_data = dict(given), 0
     if family in ("binomial", "polya") and "trials" not in given:
         raise InputError(f"family: {family} needs its number of trials. Write {family}(trials=10), for example.")
-    if family == "pareto1" and "minimum" not in given:
-        truncated = data.threshold_weights.sum() == data.total
-        given["minimum"] = float(data.thresholds.min() if truncated else data.low.min())
-        from_data = int(not truncated and not data.grouped)
+    start, from_data = _start_from_data(family, given, data, method)
+    given = {**given, **start}
     data = _within_support(family, given, data)
-    free = [name for name in FAMILIES[family].kinds if name not in given and name != "shift"]
+    free = [name for name in FAMILIES[family].kinds if name not in given and name not in OFFSETS]
     if np.count_nonzero(data.weights) < max(len(free) + from_data, 1) + (data.grouped and not data.complete):
         raise InputError(f"{data.source.argument}: has too few different values to fit {family}. Give more.")
     errors: dict[str, float] = {}
@@ -60,6 +58,8 @@ def fit_family(family: str, given: Mapping[str, float], data: Observations, meth
         parameters = given
     elif method == "moments":
         parameters = _by_moments(family, given, data)
+    elif family == "uniform":
+        parameters = {**given, "maximum": _likeliest_maximum(given["minimum"], data)}
     else:
         parameters, errors = _by_likelihood(family, given, free, data)
     try:
@@ -75,6 +75,43 @@ def fit_family(family: str, given: Mapping[str, float], data: Observations, meth
     return Fitted(law, data, log_likelihood, len(free) + from_data, errors)
 
 
+def _start_from_data(
+    family: str, given: Mapping[str, float], data: Observations, method: str
+) -> tuple[dict[str, float], int]:
+    """Where the law begins, if that is needed and not given, and 1 if it counts as an estimate."""
+    name = {"pareto1": "minimum", "uniform": "minimum", "gpd": "threshold"}.get(family)
+    if name is None or name in given or (family, method) == ("uniform", "moments"):
+        return {}, 0
+    if data.threshold_weights.sum() == data.total:
+        return {name: float(data.thresholds.min(initial=np.inf))}, 0
+    if family == "gpd":
+        return {}, 0
+    # A uniform law's likelihood rises until it starts at a loss that was seen, or at the first class that has any.
+    seen = (data.weights > 0) & np.isfinite(data.high)
+    return {
+        name: float(data.low[seen].min() if family == "uniform" and seen.any() else data.low.min())
+    }, not data.grouped
+
+
+def _likeliest_maximum(minimum: float, data: Observations) -> float:
+    """Of a uniform law. It is the largest loss, unless some are known only to lie above an amount."""
+    from scipy.optimize import minimize_scalar
+
+    least = float(data.low[data.weights > 0].max())
+    if not (least > minimum and np.isfinite(data.high[data.weights > 0]).any()):
+        raise InputError(f"{data.source.argument}: has too few different values to fit uniform. Give more.")
+
+    def maximum(share: float) -> float:
+        """At which this share of the law lies below `least`."""
+        return least + (least - minimum) * (1 / share - 1)
+
+    def loss(share: float) -> float:
+        return -data.log_likelihood(make_law("uniform", {"minimum": minimum, "maximum": maximum(share)}))
+
+    found = minimize_scalar(loss, bounds=(0, 1), method="bounded", options={"xatol": 1e-14})
+    return least if loss(1) <= found.fun else maximum(float(found.x))
+
+
 def _within_support(family: str, given: Mapping[str, float], data: Observations) -> Observations:
     if data.counts:
         least, most = int(family == "zero_truncated_poisson"), given.get("trials", np.inf)
@@ -85,13 +122,20 @@ def _within_support(family: str, given: Mapping[str, float], data: Observations)
     if family == "normal":
         lowest = data.grouped and not data.thresholds.size
         return replace(data, low=np.append(-np.inf, data.low[1:])) if lowest else data
-    start = given.get("minimum", given.get("shift", 0.0))
+    if "maximum" in given:
+        end = given["maximum"]
+        beyond = (data.low > end) | ((data.low == end) & (data.high > end))
+        data.refuse(beyond, f"{family} gives only amounts up to {end:g}. Leave it out, or choose another family.")
+    if family == "uniform" and "minimum" not in given:
+        return data
+    start = next((given[name] for name in ("minimum", *OFFSETS) if name in given), 0.0)
     # At 0, most of these densities are nil or infinite.
-    closed = family in ("exponential", "pareto2", "pareto3") or (family == "pareto1" and start > 0)
+    closed = family in ("exponential", "pareto2", "pareto3", "uniform", "gpd") or (family == "pareto1" and start > 0)
     outside = (data.high < start) | ((data.high == start) & (not closed or data.grouped))
-    words = "from" if closed else "above"
+    words, least = ("from", start) if closed else ("above", max(start, 0))
     data.refuse(
-        outside, f"{family} gives only amounts {words} {max(start, 0):g}. Leave it out, or choose another family."
+        outside,
+        f"{family} gives only amounts {words} {least:g}. Leave it out, or choose another family.",
     )
     if family == "pareto1" and start <= 0:
         raise InputError("family: pareto1 starts above 0. Give its minimum, as in pareto1(minimum=1000).")
@@ -119,7 +163,7 @@ def _by_likelihood(
 ) -> tuple[dict[str, float], dict[str, float]]:
     """The search runs over logarithms and log-odds, where a change of the money's unit only shifts the start."""
     chances = np.array([name == "prob" for name in free])
-    linear = np.array([name == "meanlog" or (family, name) == ("normal", "mean") for name in free])
+    linear = np.array([name == "meanlog" or (family, name) in (("normal", "mean"), ("gpd", "shape")) for name in free])
     unit = np.sqrt(moment_matching.mean_and_variance(*data.typical)[1]) or 1.0 if family == "normal" else 1.0
 
     def values_at(point: Floats) -> Floats:

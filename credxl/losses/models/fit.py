@@ -10,14 +10,15 @@ from credxl.inputs.arrays import Floats
 from credxl.inputs.block import Block
 from credxl.inputs.distribution_text import read_specification
 from credxl.inputs.settings import check_choice, check_number
-from credxl.losses.distributions.families import FAMILIES, read_parameters
+from credxl.losses.distributions.families import FAMILIES, NAMES, read_parameters
+from credxl.losses.distributions.other_names import under_own_names
 from credxl.losses.estimation import doubts, goodness_of_fit, observations
 from credxl.losses.estimation.one_family import METHODS, Fitted, fit_family
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_CHOICES = [*(name for name in FAMILIES if name != "constant"), "counts", "sizes"]
+_CHOICES = [*(name for name in NAMES if name != "constant"), "counts", "sizes"]
 _UNDECIDED = (
     '{}: these whole numbers may be counts or amounts. Give a family, or "counts" or "sizes" to try all of one kind.'
 )
@@ -119,7 +120,7 @@ def _candidates(family: object) -> tuple[bool | None, dict[str, dict[str, float]
     """Whether the data are counts, and the one family that was asked for with its fixed parameters."""
     if family is None:
         return None, {}
-    written = read_specification(family, "family", _CHOICES)
+    written = under_own_names(read_specification(family, "family", _CHOICES))
     if written.family not in FAMILIES:
         written.allow()
         return written.family == "counts", {}
@@ -141,7 +142,9 @@ def _look_like_counts(block: Block) -> bool:
 def _rank(data: observations.Observations, chosen: dict[str, dict[str, float]], method: str) -> Fit:
     check_choice("method", method, METHODS)
     usual = [
-        name for name in _CHOICES[:-2] if FAMILIES[name].counts == data.counts and "trials" not in FAMILIES[name].kinds
+        name
+        for name, family in FAMILIES.items()
+        if family.ranked and family.counts == data.counts and "trials" not in family.kinds
     ]
     fits, failures = [], {}
     for name, given in (chosen or {name: {} for name in usual}).items():
@@ -196,6 +199,10 @@ def _remarks(best: Fitted, method: str) -> list[str]:
         )
     if best.law.tail_index <= 2:
         notes.append(f"Warning: the fitted law has an infinite {'mean' if best.law.tail_index <= 1 else 'variance'}.")
+    if best.law.family == "uniform" and method == "mle" and best.estimated:
+        notes.append("The fitted ends are as close as the data allow, so they have no standard errors.")
+    if best.law.family == "gpd" and "shape" in best.errors and best.law.parameters["shape"] < -0.5:
+        notes.append("Warning: below a shape of -0.5 the standard errors do not hold. Do not rely on them.")
     if best.law.family == "beta_negative_binomial":
         notes.append("The parameters size and b play the same part, and may be swapped.")
     if (

@@ -8,7 +8,7 @@ import numpy as np
 
 from credxl.inputs.arrays import Floats, Scalar
 from credxl.losses.distributions.layers import Payment
-from credxl.losses.totals.units import Unit, chance_of_nothing
+from credxl.losses.totals.units import Unit, chance_of_nothing, total_range
 
 DISCRETISATIONS = ("unbiased", "rounding")
 MOST_POINTS = 2**20
@@ -136,7 +136,10 @@ class Lattice:
     def cdf(self, amounts: Floats) -> Floats:
         places = np.clip(np.floor((amounts - self.start) / self.step + 1e-9), 0, self.count - 1).astype(np.intp)
         if self.smooth:
-            return np.clip(np.interp(amounts, *self._with_corners) + self._jumps[places], 0, 1)
+            # Where the density jumps at an end of the total's range, a grid would smear it beyond.
+            least, most = total_range(self.units)
+            rest = np.where(amounts <= least, 0.0, np.interp(amounts, *self._with_corners))
+            return np.where(amounts >= most, 1.0, np.clip(rest + self._jumps[places], 0, 1))
         return np.asarray(self.cumulative[places])
 
     def quantile(self, levels: Floats) -> Floats:

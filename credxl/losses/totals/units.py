@@ -24,6 +24,14 @@ def total_moments(units: Sequence[Unit], claims: Sequence[tuple[float, float]] |
     return float(times(count, mean).sum()), float(np.sqrt((times(count, variance) + times(spread, mean**2)).sum()))
 
 
+def total_range(units: Sequence[Unit]) -> tuple[float, float]:
+    """The least and the most that the total can be."""
+    return (
+        float(sum(times(frequency.low, severity.low) for frequency, severity in units)),
+        float(sum(times(frequency.high, severity.high) for frequency, severity in units)),
+    )
+
+
 def generating(units: Sequence[Unit], offsets: Sequence[Scalar]) -> Scalar:
     """The expected product, over all claims, of 1 + the offset of the claim's unit."""
     return math.prod(unit.frequency.generating(offset) for unit, offset in zip(units, offsets, strict=True))
