@@ -15,6 +15,7 @@ from credxl.losses.distributions.law import Law
 from credxl.losses.totals import refinement
 from credxl.losses.totals.exponential_premium import Pool
 from credxl.losses.totals.lattice import MOST_POINTS, Lattice, invert, transform
+from credxl.losses.totals.ruin_by_inversion import ruin_by_inversion
 from credxl.losses.totals.units import Unit, total_moments
 
 if TYPE_CHECKING:
@@ -91,8 +92,7 @@ def ruin(
         if step is not None:
             notes.append("Warning: step has no effect, since ruin is certain. Leave it out, or raise the loading.")
     else:
-        probability, changes = np.array([_ultimate(sizes, loading, amount, aversion) for amount in reserves]).T
-        change = changes.max()
+        probability, change = _at_any_time(sizes, loading, reserves, aversion)
         if not aversion:
             probability = np.where(probability < refinement.NOISE, 0.0, probability)
             notes.append(_FLOOR)
@@ -111,6 +111,20 @@ def ruin(
     )
 
 
+def _at_any_time(sizes: Law, loading: float, reserves: Floats, aversion: float) -> tuple[Floats, float]:
+    """The probabilities and their largest error. A heavy tail is inverted where grids would do no better."""
+    probability, changes = np.full(len(reserves), np.nan), np.zeros(len(reserves))
+    positive = reserves > 0
+    if not aversion and sizes.kind == "continuous" and positive.any():
+        found, error = ruin_by_inversion(sizes, loading, reserves[positive])
+        # Grids keep nine digits of a small reserve's probability, and fewer than seven of a large one's.
+        wanted = np.where(reserves[positive] < 50 * sizes.mean, 1e-9, 1e-7) * (found + 1e-6)
+        probability[positive] = np.where(error < wanted, np.clip(found, 0, 1 / (1 + loading)), np.nan)
+    for place in np.flatnonzero(np.isnan(probability)):
+        probability[place], changes[place] = _on_grids(sizes, loading, reserves[place], aversion)
+    return probability, changes.max()
+
+
 def _ladder_tail(sizes: Law, points: Floats) -> Floats:
     """The survival of a new record low's depth below the last."""
     return np.asarray(sizes.areas(np.append(points, np.inf))[::-1].cumsum()[::-1] / sizes.mean)
@@ -123,7 +137,7 @@ def _geometric_tail(tail: Floats, loading: float, growth: float = 0.0) -> Floats
     return invert(transform(lifted_tail) / (1 + loading - transform(lifted_masses)), len(tail))
 
 
-def _ultimate(sizes: Law, loading: float, reserve: float, aversion: float) -> tuple[float, float]:
+def _on_grids(sizes: Law, loading: float, reserve: float, aversion: float) -> tuple[float, float]:
     """The probability, extrapolated from ever finer grids, and its last relative change."""
     if reserve == 0 or aversion * reserve > 600:
         return (reserve == 0) / (1 + loading), 0.0

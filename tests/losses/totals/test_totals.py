@@ -2,6 +2,7 @@
 
 import re
 
+import mpmath
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -117,6 +118,26 @@ def test_ruin_with_heavy_claims_has_no_coefficient():
     assert fit.probability == pytest.approx([0.61184, 0.313276, 0.0246689], rel=3e-6)
     assert np.isnan(fit.adjustment_coefficient) and "undefined: the tail" in " ".join(fit.notes)
     assert losses.ruin(1e9, "exponential(mean=1)", 0).probability == 1
+
+
+@pytest.mark.parametrize(("shape", "loading"), [(1.05, 0.2), (2.5, 0.001), (3.5, 0.2), (8.5, 5)])
+def test_ruin_with_pareto_claims_against_talbots_inversion(shape, loading):
+    def transform(s):
+        ladder = mpmath.exp(s) * mpmath.expint(shape - 1, s)
+        return ladder / (loading + s * ladder)
+
+    reserves = [1e-6, 1, 30, 1e3, 1e5, 1e8]
+    with mpmath.workdps(30):
+        exact = np.array([float(mpmath.invertlaplace(transform, reserve)) for reserve in reserves])
+    fit = losses.ruin(np.multiply(reserves, 700), f"pareto2(shape={shape}, scale=700)", loading)
+    assert fit.probability == pytest.approx(np.where(exact < 1e-11, 0, exact), rel=1e-9, abs=1e-14)
+
+
+def test_ruin_at_and_below_the_least_claim():
+    """Below it any claim ruins unless premiums have come in, which gives an exponential."""
+    reserves = np.array([0, 0.3, 0.95, 1])
+    fit = losses.ruin(reserves, "pareto1(shape=2, minimum=1)", 0.25)
+    assert fit.probability == pytest.approx(1 - 0.2 * np.exp(reserves / 2.5), rel=1e-9)
 
 
 def test_ruin_over_one_period():
