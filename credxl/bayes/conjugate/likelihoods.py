@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from credxl.bayes.conjugate.parameter_spaces import softplus
+from credxl.bayes.conjugate.parameter_spaces import UNIT, logistic, softplus
 from credxl.bayes.conjugate.priors import Beta, Prior, read_prior, read_variance
 from credxl.bayes.conjugate.risk_classes import RiskClasses, read_risk_classes
 from credxl.errors import InputError
-from credxl.inputs.arrays import Floats, Scalar
+from credxl.inputs.arrays import Floats
 from credxl.inputs.distribution_text import check_mixture_weights, read_mixture, read_specification
 from credxl.inputs.settings import check_count
 
@@ -109,6 +109,11 @@ class RiskPremium:
 
     def log(self, u: Floats) -> Floats:
         """At a coordinate of the gamma or the beta prior's space."""
+        varying = self.log_varying(u)
+        return np.logaddexp(np.log(self.intercept), varying) if self.intercept else varying
+
+    def log_varying(self, u: Floats) -> Floats:
+        """Of the premium without its intercept."""
         if self.likelihood.family != "binomial":
             log_x = self.likelihood.power * u
         elif self.curved == "exponential":
@@ -117,8 +122,24 @@ class RiskPremium:
             log_x = np.where(inner < -40, inner, np.log(softplus(inner))) - np.log(self.aversion)
         else:
             log_x = -softplus(-u - self.aversion)
-        scaled: Scalar = np.log(self.slope) + log_x
-        return np.logaddexp(np.log(self.intercept), scaled) if self.intercept else scaled
+        return np.asarray(np.log(self.slope) + log_x)
+
+    def rise(self, u: Floats) -> Floats:
+        """The premium's derivative."""
+        if self.likelihood.family != "binomial":
+            return self.likelihood.power * np.exp(self.log_varying(u))
+        if self.curved == "exponential":
+            return -self.slope * np.expm1(-self.aversion) / self.aversion * logistic(u + self.aversion) * logistic(-u)
+        return np.exp(self.log_varying(u)) * logistic(-u - self.aversion)
+
+    def place_of(self, premium: Floats) -> Floats:
+        """The coordinate with this premium."""
+        x = (premium - self.intercept) / self.slope
+        if self.likelihood.family != "binomial":
+            return self.likelihood.power * np.log(x)
+        if self.curved == "exponential":
+            return UNIT.coordinate(np.expm1(self.aversion * x) / np.expm1(self.aversion))
+        return UNIT.coordinate(x) - self.aversion
 
 
 def named_family(text: object) -> str:

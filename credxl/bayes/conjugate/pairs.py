@@ -1,7 +1,8 @@
 """The landscapes of the conjugate pairs."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,6 +50,27 @@ class Pair(WeightedLikelihood):
     def place_of(self, premium: Floats) -> Floats:
         """The coordinate with this risk premium."""
 
+    @abstractmethod
+    def tilted(self) -> "Term | None":
+        """f exp(aversion * P), if that is a likelihood of the same family."""
+
+    def times_premium(self) -> "list[Term]":
+        """f P, as a sum of likelihoods of the same family. Only a positive premium can be a weight."""
+        raise TypeError(f"{type(self).__name__} has no variance principle")
+
+    def mass_score(self, u: Floats) -> Floats:
+        """d log(w f) / du, for the principle's weight w."""
+        if self.principle == "esscher":
+            return self.score(u) + self.aversion * self.rise(u)
+        return self.score(u) + self.rise(u) / self.premium(u) if self.principle == "variance" else self.score(u)
+
+
+class Term(NamedTuple):
+    """A likelihood times exp(log_factor)."""
+
+    pair: Pair
+    log_factor: Scalar = 0.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Kernel(Pair):
@@ -61,6 +83,24 @@ class _Kernel(Pair):
     def log_premium(self, u: Floats) -> Floats:
         return self.curve.log(u)
 
+    def premium(self, u: Floats) -> Floats:
+        return self.curve.intercept + self._varying(u)
+
+    def _varying(self, u: Floats) -> Floats:
+        return np.exp(self.curve.log_varying(u))
+
+    def rise(self, u: Floats) -> Scalar:
+        return self.curve.rise(u)
+
+    def place_of(self, premium: Floats) -> Floats:
+        return self.curve.place_of(premium)
+
+    def times_premium(self) -> list[Term]:
+        # The premium varies with θ, with 1/θ or with (1 - θ)/θ. Every log-likelihood is 0 at the centre.
+        k, c = self.k + self.curve.likelihood.power, self.c + (self._has_pole and self.space is UNIT)
+        varying = Term(replace(self.alone(), k=k, c=c), self.curve.log_varying(self.centre))
+        return [varying, Term(self.alone(), np.log(self.curve.intercept))] if self.curve.intercept else [varying]
+
     def landmarks(self) -> list[tuple[Scalar, Scalar]]:
         width = np.sqrt(1 / (self.k + 1) + (self.space is UNIT) / (self.c + 1))
         return [
@@ -69,7 +109,7 @@ class _Kernel(Pair):
         ]
 
     @abstractmethod
-    def _alone(self) -> Gamma | Beta:
+    def _as_law(self) -> Gamma | Beta:
         """The likelihood as a law of θ."""
 
     @property
@@ -81,10 +121,10 @@ class _Kernel(Pair):
 
     def log_area(self) -> Floats:
         # The log-likelihood is 0 at the centre.
-        return self.space.log_slope(self.centre) - self._alone().log_density(self.centre)
+        return self.space.log_slope(self.centre) - self._as_law().log_density(self.centre)
 
     def own_premium(self) -> Floats:
-        return self.curve.slope * self._alone().moments(self.curve.likelihood.power)[0]
+        return self.curve.intercept + self.curve.slope * self._as_law().moments(self.curve.likelihood.power)[0]
 
 
 class GammaPair(_Kernel):
@@ -99,7 +139,7 @@ class GammaPair(_Kernel):
             self.space.edge,
         )
 
-    def _alone(self) -> Gamma:
+    def _as_law(self) -> Gamma:
         return Gamma(self.k + 1, self.c)
 
     def tail(self, u: Floats, upper: bool) -> Floats:
@@ -108,16 +148,14 @@ class GammaPair(_Kernel):
         return (gammaincc if upper else gammainc)(self.k + 1, self.c * np.exp(u))
 
     def lag(self, u: Floats) -> Floats:
-        return self.curve.slope / self.k if self._has_pole else -self.premium(u) / self.c
+        return self.curve.slope / self.k if self._has_pole else -self._varying(u) / self.c
 
     def score(self, u: Floats) -> Floats:
         return self.k - self.c * np.exp(u)
 
-    def rise(self, u: Floats) -> Scalar:
-        return self.curve.likelihood.power * self.premium(u)
-
-    def place_of(self, premium: Floats) -> Floats:
-        return self.curve.likelihood.power * np.log(premium / self.curve.slope)
+    def tilted(self) -> Term:
+        rest = replace(self.alone(), c=self.c - self.aversion * self.curve.slope)
+        return Term(rest, self.aversion * self.premium(self.centre))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,7 +183,7 @@ class BetaPair(_Kernel):
             low, high = np.where(right > left, middle, low), np.where(right > left, high, middle)
         return low
 
-    def _alone(self) -> Beta:
+    def _as_law(self) -> Beta:
         return Beta(self.k + 1, self.c + 1)
 
     def tail(self, u: Floats, upper: bool) -> Floats:
@@ -156,17 +194,14 @@ class BetaPair(_Kernel):
 
     def lag(self, u: Floats) -> Floats:
         return logistic(-u) * (
-            self.curve.slope / self.k if self._has_pole else -self.premium(u) / (self.k + self.c + 2)
+            self.curve.slope / self.k if self._has_pole else -self._varying(u) / (self.k + self.c + 2)
         )
 
     def score(self, u: Floats) -> Floats:
         return self.k * logistic(-u) - self.c * logistic(u)
 
-    def rise(self, u: Floats) -> Scalar:
-        return self.premium(u) * (-1 if self._has_pole else logistic(-u))
-
-    def place_of(self, premium: Floats) -> Floats:
-        return np.log(self.curve.slope / premium) if self._has_pole else self.centre
+    def tilted(self) -> None:
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -219,3 +254,6 @@ class NormalPair(Pair):
 
     def place_of(self, premium: Floats) -> Floats:
         return premium
+
+    def tilted(self) -> Term:
+        return Term(replace(self.alone(), pull=self.pull + self.aversion))

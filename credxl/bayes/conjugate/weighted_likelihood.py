@@ -66,6 +66,10 @@ class WeightedLikelihood(ABC):
         arrays: dict[str, Any] = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return replace(self, **{name: value[policies] for name, value in arrays.items()})
 
+    def alone(self) -> Self:
+        """The same likelihood and risk premium, under the net principle."""
+        return replace(self, principle="net", aversion=0.0)
+
     def log_mass(self, u: Floats) -> Floats:
         if self.principle == "esscher":
             return self._log_tilted(u)

@@ -3,7 +3,7 @@
 The premium is a ratio of two linear functions of that prior, so its extremes lie at the class's extreme points: point
 masses for "all", uniforms with one end at the mode for "unimodal", and uniforms centred on it for the symmetric class.
 Each is a family with one parameter, which is scanned on a grid and then refined at every peak. This search works in
-logarithms and by quadrature, and so takes every case that `closed_forms` leaves.
+logarithms and by quadrature, and so takes every case that `turns` leaves.
 """
 
 from collections.abc import Callable
@@ -14,7 +14,7 @@ import numpy as np
 from credxl.bayes.conjugate.pairs import Pair
 from credxl.bayes.conjugate.parameter_spaces import LINE, TOWARDS_END, UNIT, softplus
 from credxl.bayes.conjugate.weighted_likelihood import WeightedLikelihood
-from credxl.bayes.contamination.closed_forms import net_bounds
+from credxl.bayes.contamination.turns import bounds_at_turns
 from credxl.inputs.arrays import Floats, Integers, Scalar
 
 CLASSES = ("all", "unimodal", "symmetric_unimodal")
@@ -39,8 +39,8 @@ class Contamination:
     def bounds(self, epsilon: Floats) -> tuple[Floats, Floats]:
         """The lowest and highest premium. An unbounded side gives some large number, and is for the caller to know."""
         log_odds, found = np.log(epsilon) - np.log1p(-epsilon), np.full((2, len(epsilon)), np.nan)
-        if isinstance(self.likelihood, Pair) and self.likelihood.principle == "net":
-            found = net_bounds(self.likelihood, self.kind, self.mode, self.premium, self.log_mass - log_odds)
+        if isinstance(self.likelihood, Pair):
+            found = bounds_at_turns(self.likelihood, self.kind, self.mode, self.premium, self.log_mass - log_odds)
         rest = np.flatnonzero(np.isnan(found).any(axis=0) & (epsilon > 0))
         if rest.size:
             found[:, rest] = self._take(rest)._search_bounds(log_odds[rest])

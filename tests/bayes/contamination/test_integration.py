@@ -1,11 +1,13 @@
 """Bounds far outside any published table, against direct integration."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
 from credxl import bayes
 from credxl.bayes.contamination import search
-from credxl.bayes.contamination.closed_forms import net_bounds
+from credxl.bayes.contamination.turns import bounds_at_turns
 from tests.support.integration import Direct, mp
 
 pytestmark = pytest.mark.slow
@@ -86,20 +88,28 @@ def portfolio(family, random, count=150):
 
 
 @pytest.mark.parametrize("kind", ["all", "unimodal", "symmetric_unimodal"])
-@pytest.mark.parametrize("family", ["poisson", "gamma", "negative_binomial", "binomial", "normal"])
-def test_closed_forms_agree_with_the_general_search(family, kind, monkeypatch):
+@pytest.mark.parametrize(
+    ("family", "principle"),
+    [
+        *product(["poisson", "gamma", "negative_binomial", "binomial"], ["net", "variance"]),
+        *product(["poisson", "binomial", "normal"], ["esscher", "exponential"]),
+        ("normal", "net"),
+    ],
+)
+def test_closed_forms_agree_with_the_general_search(family, principle, kind, monkeypatch):
     random, declined = np.random.default_rng(7), []
 
     def watched(*problem):
-        bounds = net_bounds(*problem)
+        bounds = bounds_at_turns(*problem)
         declined.append(np.isnan(bounds).any(axis=0).mean())
         return bounds
 
-    for _ in range(4):
-        arguments = *portfolio(family, random), random.uniform(0.001, 0.9, 150), kind
-        monkeypatch.setattr(search, "net_bounds", watched)
+    for aversion in (0.002, 0.03, 0.2, 0.9):
+        tilt = [aversion] * (principle in ("esscher", "exponential"))
+        arguments = *portfolio(family, random), random.uniform(0.001, 0.9, 150), kind, principle, *tilt
+        monkeypatch.setattr(search, "bounds_at_turns", watched)
         quick = bayes.premium_bounds(*arguments)
-        monkeypatch.setattr(search, "net_bounds", lambda *problem: np.full((2, len(problem[2])), np.nan))
+        monkeypatch.setattr(search, "bounds_at_turns", lambda *problem: np.full((2, len(problem[2])), np.nan))
         general = bayes.premium_bounds(*arguments)
         np.testing.assert_allclose([quick.lower, quick.upper], [general.lower, general.upper], rtol=1e-9)
     assert np.mean(declined) < 0.5
