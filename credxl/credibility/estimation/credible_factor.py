@@ -50,16 +50,20 @@ class CredibleFactor:
         logs, structure = [*fixed_logs, np.zeros(self.model.factors[-1].size)], self._structure(fixed_logs)
         if not structure.between_raw > 0:
             return fixed_logs, structure
-        signal = 0.0  # the between variance over the within variance
+        # The signal is the between variance over the within variance.
+        signal, change, pace = 0.0, 0.0, 1.0
         for _ in range(_MOST_ROUNDS):
             most = 1 / (_LEAST_PRIOR_SHARE * structure.weight.mean())
-            # An estimate that swings below 0 has overshot: at 0 itself it was positive.
-            found = float(divide(structure.between_raw, structure.within, np.inf))
-            signal = min(found, most) if structure.between_raw > 0 else signal / 2
+            found = min(float(divide(structure.between_raw, structure.within, np.inf)), most)
+            # On thin data the estimate can swing to and fro, even below 0, and is then followed only part of the way.
+            last, change = change, (found if structure.between_raw > 0 else signal / 2) - signal
+            if change * last < 0 and abs(change) > abs(last) / 2:
+                pace /= 2
+            signal += pace * change
             before, logs = logs, self.model.solve(logs, 1 / signal)
             structure = self._structure(logs[:-1])
             moves = [new - old for new, old in zip(logs, before, strict=True)]
-            if np.abs(self.model.product(moves)).max() < SETTLED:
+            if np.abs(self.model.product(moves)).max() < SETTLED * max(pace, 0.01):
                 return logs[:-1], structure
         raise UnsettledError(moves)
 

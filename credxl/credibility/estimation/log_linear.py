@@ -109,9 +109,10 @@ class LogLinear:
                 return [line + step for line, step in zip(logs, steps, strict=True)]
             # The curvature changes by at most exp(length) along a step, and so this much of it is sure to improve.
             length = max(move, longest)
+            share = min(np.log1p(length), 2) / length
             for line, moved, step in zip(logs, drift, steps, strict=True):
-                line += step * np.log1p(length) / length
-                moved += step * np.log1p(length) / length
+                line += share * step
+                moved += share * step
             if not all(np.abs(moved).max() < _MOST_DRIFT for moved in drift):
                 break
         raise UnsettledError(drift)

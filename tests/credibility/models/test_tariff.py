@@ -142,6 +142,16 @@ def test_counts_balance_however_near_z_is_to_one(within):
     assert fit.premium @ weights.sum(axis=1) == pytest.approx((ratios * weights).sum(), rel=1e-8)
 
 
+@pytest.mark.parametrize("seed", [0, 1, 32, 36])
+def test_thin_and_wild_data_still_solve_ohlssons_equations(seed):
+    generator = np.random.default_rng(seed)
+    classes, weights = generator.integers(0, [3, 3, 25], (80, 3)), generator.lognormal(0, 3, 80)
+    ratios = generator.gamma(0.5, 2, 80) * generator.lognormal(0, 1.5, 25)[classes[:, 2]]
+    fit = tariff(classes, ratios, weights, credible=3, variance_power=2)
+    for line in classes.T[:2]:
+        assert np.bincount(line, weights * ratios / fit.premium) == pytest.approx(np.bincount(line, weights), rel=1e-7)
+
+
 def test_data_without_noise_get_full_credibility():
     fit = tariff(SQUARE, [1, 3, 2, 6], credible=2, within_variance=1e-12)
     assert [fit.base, *fit.relativity] == pytest.approx([2, 1, 2, 0.5, 1.5], rel=1e-6)
