@@ -50,9 +50,9 @@ class Pair(WeightedLikelihood):
     def place_of(self, premium: Floats) -> Floats:
         """The coordinate with this risk premium."""
 
-    @abstractmethod
-    def tilted(self) -> "Term | None":
-        """f exp(aversion * P), if that is a likelihood of the same family."""
+    def tilted(self, aversion: Scalar) -> "Term":
+        """f exp(aversion * P), as a likelihood of the same family. The beta family has none."""
+        raise TypeError(f"{type(self).__name__} cannot be tilted")
 
     def times_premium(self) -> "list[Term]":
         """f P, as a sum of likelihoods of the same family. Only a positive premium can be a weight."""
@@ -153,9 +153,9 @@ class GammaPair(_Kernel):
     def score(self, u: Floats) -> Floats:
         return self.k - self.c * np.exp(u)
 
-    def tilted(self) -> Term:
-        rest = replace(self.alone(), c=self.c - self.aversion * self.curve.slope)
-        return Term(rest, self.aversion * self.premium(self.centre))
+    def tilted(self, aversion: Scalar) -> Term:
+        rest = replace(self.alone(), c=self.c - aversion * self.curve.slope)
+        return Term(rest, aversion * self.premium(self.centre))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -177,10 +177,10 @@ class BetaPair(_Kernel):
         """Bisection on the slope. The premium rises with θ, so the peak lies to the right of the plain one."""
         low = self.peak(False)
         high = low + 60
-        for _ in range(50):
+        for _ in range(40):
             middle = (low + high) / 2
-            left, right = (self._log_tilted(u) + self.space.log_slope(u) for u in (middle - 1e-5, middle + 1e-5))
-            low, high = np.where(right > left, middle, low), np.where(right > left, high, middle)
+            rising = self.score(middle) + self.aversion * self.rise(middle) > np.tanh(middle / 2)
+            low, high = np.where(rising, middle, low), np.where(rising, high, middle)
         return low
 
     def _as_law(self) -> Beta:
@@ -199,9 +199,6 @@ class BetaPair(_Kernel):
 
     def score(self, u: Floats) -> Floats:
         return self.k * logistic(-u) - self.c * logistic(u)
-
-    def tilted(self) -> None:
-        return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -255,5 +252,5 @@ class NormalPair(Pair):
     def place_of(self, premium: Floats) -> Floats:
         return premium
 
-    def tilted(self) -> Term:
-        return Term(replace(self.alone(), pull=self.pull + self.aversion))
+    def tilted(self, aversion: Scalar) -> Term:
+        return Term(replace(self.alone(), pull=self.pull + aversion))

@@ -15,6 +15,12 @@ def softplus(u: Scalar) -> Floats:
     return np.maximum(u, 0) + np.log1p(np.exp(-np.abs(u)))
 
 
+def log_shares(u: Scalar) -> tuple[Floats, Floats]:
+    """log θ and log(1 - θ) at the log-odds u, for the price of one."""
+    shared = np.log1p(np.exp(-np.abs(u)))
+    return np.minimum(u, 0) - shared, np.minimum(-u, 0) - shared
+
+
 def logistic(u: Scalar) -> Floats:
     return 1 / (1 + np.exp(-u))
 
@@ -64,7 +70,7 @@ class Unit(Space):
         return np.clip(np.log(theta) - np.log1p(-theta), -self.edge, self.edge)
 
     def log_slope(self, u: Floats) -> Scalar:
-        return -softplus(u) - softplus(-u)
+        return np.add(*log_shares(u))
 
     def log_width(self, low: Floats, high: Floats) -> Floats:
         return np.log(-np.expm1(low - high)) - softplus(-high) - softplus(low)

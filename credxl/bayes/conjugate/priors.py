@@ -9,7 +9,7 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from credxl.bayes.conjugate.parameter_spaces import softplus
+from credxl.bayes.conjugate.parameter_spaces import log_shares, softplus
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Scalar, divide
 from credxl.inputs.distribution_text import Specification
@@ -94,7 +94,8 @@ class Beta:
 
     @staticmethod
     def log_likelihood(k: Scalar, c: Scalar, u: Floats, reference: Scalar) -> Floats:
-        return k * (softplus(-reference) - softplus(-u)) + c * (softplus(reference) - softplus(u))
+        (hit, miss), (hit_there, miss_there) = log_shares(u), log_shares(reference)
+        return k * (hit - hit_there) + c * (miss - miss_there)
 
     def moments(self, power: int) -> tuple[Floats, Floats]:
         """The mean of θ or of the odds (1 - θ)/θ, and its variance over its mean."""

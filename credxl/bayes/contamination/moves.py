@@ -5,13 +5,15 @@ P - premium, or under the exponential principle (exp(aversion * (P - premium)) -
 its gap, and a prior moves the premium by its moment over 1 + its mass.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from credxl.bayes.conjugate.pairs import Pair, Term
-from credxl.bayes.conjugate.parameter_spaces import LINE
+from credxl.bayes.conjugate.parameter_spaces import LINE, UNIT
 from credxl.inputs.arrays import Floats, Integers, Mask, Scalar
 
 # How many times over a difference may magnify the rounding of its terms.
@@ -53,6 +55,12 @@ class _Part:
 
     def integral(self, u: Floats, upper: bool) -> Floats:
         return (-self.area if upper else self.area) * self.pair.tail(u, upper)
+
+    def linear_end(self, u: Floats, upper: bool) -> tuple[Floats, Floats, Floats, Floats]:
+        """The mass, its integral, that of the mass times P - premium, and the size of the last one's terms."""
+        mass, integral = self.mass(u), self.integral(u, upper)
+        level, lag = self.own_gap * integral, self.pair.lag(u) * mass
+        return mass, integral, level + lag, np.abs(level) + np.abs(lag)
 
 
 @dataclass(frozen=True)
@@ -98,12 +106,8 @@ class Moves:
         return 1 + gap * pair.mass_score(u) / (pair.rise(u) * (1 + mass))
 
     def end(self, u: Floats) -> End:
-        mass, mass_integral, moment_integral, terms = np.zeros((4, 1))
-        for part in self.parts:
-            own_mass, integral = part.mass(u), part.integral(u, self.upper)
-            level, lag = part.own_gap * integral, part.pair.lag(u) * own_mass
-            mass, mass_integral = mass + own_mass, mass_integral + integral
-            moment_integral, terms = moment_integral + level + lag, terms + np.abs(level) + np.abs(lag)
+        ends = [part.linear_end(u, self.upper) for part in self.parts]
+        mass, mass_integral, moment_integral, terms = (reduce(np.add, line) for line in zip(*ends, strict=True))
         return End(u, mass, mass * (self.pair.premium(u) - self.premium), mass_integral, moment_integral, terms)
 
     def uniform(self, one: End, other: End) -> tuple[Floats, Scalar]:
@@ -144,6 +148,25 @@ class _ExponentialMoves(Moves):
         return End(u, *self.point(u), plain, (tilted - plain) / aversion, np.abs(tilted + plain) / aversion)
 
 
+class _SlightExponentialMoves(Moves):
+    """A gap is the mean of d exp(t d), with d = P - premium, over t from 0 to the aversion. That needs no difference.
+
+    `parts` are the likelihood times exp(t d) at the three points of Simpson's rule.
+    """
+
+    def suitable(self, kind: str) -> Mask:
+        plain = self.parts[0]
+        _, (peak, spread) = plain.pair.landmarks()
+        reach = np.abs(plain.own_gap) + 4 * spread * np.abs(plain.pair.rise(peak)) + np.abs(self.premium)
+        # The rule's relative error is (aversion * d)^4 / 2880.
+        return super().suitable(kind) & (kind != "all") & (self.pair.aversion * reach < 0.02)
+
+    def end(self, u: Floats) -> End:
+        plain, half, whole = (np.array(part.linear_end(u, self.upper)) for part in self.parts)
+        _, _, moment_integral, terms = (plain + 4 * half + whole) / 6
+        return End(u, *self.point(u), plain[1], moment_integral, terms)
+
+
 class _MovesByQuadrature(Moves):
     """For the binomial under a risk aversion, whose integrals have no closed form. `parts` is its likelihood."""
 
@@ -162,16 +185,26 @@ class _MovesByQuadrature(Moves):
         return (moment / (1 + mass)).reshape(one.place.shape), 0.0
 
 
-def moves_of(pair: Pair, premium: Floats, log_base: Floats) -> Moves:
-    kind, terms = Moves, [Term(pair.alone())]
-    if pair.principle == "variance":
-        terms = pair.times_premium()
-    elif pair.principle != "net":
-        tilted = pair.tilted()
-        if tilted is None:
-            kind = _MovesByQuadrature
-        elif pair.principle == "esscher":
-            terms = [tilted]
-        else:
-            kind, terms = _ExponentialMoves, [*terms, Term(tilted.pair, tilted.log_factor - pair.aversion * premium)]
-    return kind(pair, premium, log_base, tuple(_Part.of(term, premium, log_base) for term in terms))
+def moves_of(pair: Pair, premium: Floats, log_base: Floats) -> Iterator[Moves]:
+    """The ways to calculate them, the most accurate first."""
+
+    def made(kind: type[Moves], *terms: Term) -> Moves:
+        return kind(pair, premium, log_base, tuple(_Part.of(term, premium, log_base) for term in terms))
+
+    def tilted_from_premium(aversion: Scalar) -> Term:
+        term = pair.tilted(aversion)
+        return term._replace(log_factor=term.log_factor - aversion * premium)
+
+    plain = Term(pair.alone())
+    if pair.principle == "net":
+        yield made(Moves, plain)
+    elif pair.principle == "variance":
+        yield made(Moves, *pair.times_premium())
+    elif pair.space is UNIT:
+        yield made(_MovesByQuadrature, plain)
+    elif pair.principle == "esscher":
+        yield made(Moves, pair.tilted(pair.aversion))
+    else:
+        whole = tilted_from_premium(pair.aversion)
+        yield made(_SlightExponentialMoves, plain, tilted_from_premium(pair.aversion / 2), whole)
+        yield made(_ExponentialMoves, plain, whole)

@@ -6,6 +6,7 @@ Plain doubles do not carry every case. Where they lose their digits the answer i
 """
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -27,10 +28,9 @@ _FROM_MODE = np.geomspace(0.02, 40, 16)[:, None]
 def bounds_at_turns(pair: Pair, kind: str, mode: Floats, premium: Floats, log_base: Floats) -> Floats:
     """The lowest and highest premiums. `log_base` is the base prior's mass times the odds against contamination."""
     bounds = np.full((2, len(premium)), np.nan)
-    everything = moves_of(pair, premium, log_base)
-    suitable, past_peak = everything.suitable(kind), mode > pair.peak(pair.principle == "esscher")
-    for upper in (False, True):
-        chosen = np.flatnonzero(suitable & (past_peak == upper))
+    past_peak = mode > pair.peak(pair.principle == "esscher")
+    for everything, upper in product(moves_of(pair, premium, log_base), (False, True)):
+        chosen = np.flatnonzero(np.isnan(bounds).any(axis=0) & everything.suitable(kind) & (past_peak == upper))
         for start in range(0, len(chosen), _CASES_AT_ONCE):
             cases = chosen[start : start + _CASES_AT_ONCE]
             moves = replace(everything.take(cases), upper=upper)

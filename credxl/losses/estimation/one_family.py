@@ -132,10 +132,10 @@ def _within_support(family: str, given: Mapping[str, float], data: Observations)
     # At 0, most of these densities are nil or infinite.
     closed = family in ("exponential", "pareto2", "pareto3", "uniform", "gpd") or (family == "pareto1" and start > 0)
     outside = (data.high < start) | ((data.high == start) & (not closed or data.grouped))
-    words, least = ("from", start) if closed else ("above", max(start, 0.0))
+    words, lowest_amount = ("from", start) if closed else ("above", max(start, 0.0))
     data.refuse(
         outside,
-        f"{family} gives only amounts {words} {least:g}. Leave it out, or choose another family.",
+        f"{family} gives only amounts {words} {lowest_amount:g}. Leave it out, or choose another family.",
     )
     if family == "pareto1" and start <= 0:
         raise InputError("family: pareto1 starts above 0. Give its minimum, as in pareto1(minimum=1000).")

@@ -104,7 +104,7 @@ def test_closed_forms_agree_with_the_general_search(family, principle, kind, mon
         declined.append(np.isnan(bounds).any(axis=0).mean())
         return bounds
 
-    for aversion in (0.002, 0.03, 0.2, 0.9):
+    for aversion in (1e-6, 0.002, 0.1, 0.9):
         tilt = [aversion] * (principle in ("esscher", "exponential"))
         arguments = *portfolio(family, random), random.uniform(0.001, 0.9, 150), kind, principle, *tilt
         monkeypatch.setattr(search, "bounds_at_turns", watched)
