@@ -169,3 +169,13 @@ def read_line(data: object, argument: str) -> Block:
     block = block if block.height == 1 else block.transpose()
     block.refuse(block.filled & ~block.numeric)
     return block
+
+
+def read_values(data: object, argument: str, most: int = 10_000) -> Block:
+    """One row or column of numbers, as a row, without the blanks at its end."""
+    line = read_line(data, argument)
+    line = line.cut(1, line.extent()[1]) if line.height else line
+    line.refuse(~line.numeric)
+    if not 0 < line.values.size <= most:
+        raise InputError(f"{argument}: has {line.values.size:,} numbers. Give from 1 to {most:,}.")
+    return line

@@ -5,7 +5,7 @@ import numpy as np
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Scalar
 from credxl.inputs.block import Block
-from credxl.inputs.conversion import read_block, read_line
+from credxl.inputs.conversion import read_block, read_values
 
 
 def read_grid(data: object, argument: str) -> Block:
@@ -15,16 +15,6 @@ def read_grid(data: object, argument: str) -> Block:
     if not block.numeric.any():
         raise InputError(f"{argument}: holds no numbers. Give at least one.")
     return block
-
-
-def read_values(data: object, argument: str, most: int = 10_000) -> Block:
-    """One row or column of numbers, as a row, without the blanks at its end."""
-    line = read_line(data, argument)
-    line = line.cut(1, line.extent()[1]) if line.height else line
-    line.refuse(~line.numeric)
-    if not 0 < line.values.size <= most:
-        raise InputError(f"{argument}: has {line.values.size:,} numbers. Give from 1 to {most:,}.")
-    return line
 
 
 def read_amounts(data: object, argument: str, most: int = 10_000) -> Floats:

@@ -9,8 +9,7 @@ from credxl.bayes.scales.portfolio import RAREST, Occupancy, settle
 from credxl.bayes.scales.rules import read_rules
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, Integers
-from credxl.inputs.block import Block
-from credxl.inputs.conversion import read_line
+from credxl.inputs.conversion import read_values
 from credxl.inputs.frames import make_table
 from credxl.inputs.settings import check_choice, check_number
 
@@ -87,24 +86,15 @@ def _relativities(levels: Occupancy, method: str) -> Floats:
     return np.asarray(weighted + leverage * shortfall / (levels.share @ leverage))
 
 
-def _read_numbers(data: object, argument: str) -> Block:
-    line = read_line(data, argument)
-    line = line.cut(1, line.extent()[1]) if line.height else line
-    line.refuse(~line.numeric)
-    if not 0 < line.values.size <= MOST_CLASSES:
-        raise InputError(f"{argument}: has {line.values.size:,} numbers. Give from 1 to {MOST_CLASSES:,}.")
-    return line
-
-
 def _read_classes(frequencies: object, shares: object) -> tuple[Floats, Floats]:
     """The distinct claim rates, with shares that add up to 1."""
-    rates = _read_numbers(frequencies, "frequencies")
+    rates = read_values(frequencies, "frequencies", MOST_CLASSES)
     rates.refuse(
         (rates.values < 1e-9) | (rates.values > 100), "give the claims per policy and year: above 0, and at most 100."
     )
     weights = np.ones(rates.width)
     if shares is not None:
-        given = _read_numbers(shares, "shares")
+        given = read_values(shares, "shares", MOST_CLASSES)
         given.refuse(given.values < 0, "it cannot be negative. Correct it.")
         if given.width != rates.width:
             raise InputError(

@@ -7,10 +7,11 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, divide
+from credxl.inputs.conversion import read_values
 from credxl.inputs.frames import make_table
 from credxl.inputs.probabilities import refuse_levels
 from credxl.inputs.settings import check_choice, check_count, check_number
-from credxl.losses.arguments import calculated, read_amounts, read_values
+from credxl.losses.arguments import calculated, read_amounts
 from credxl.losses.distributions.families import read_units
 from credxl.losses.distributions.law import Law
 from credxl.losses.distributions.layers import Payment

@@ -7,9 +7,10 @@ import numpy as np
 
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, divide
+from credxl.inputs.conversion import read_values
 from credxl.inputs.frames import make_table
 from credxl.inputs.settings import check_number
-from credxl.losses.arguments import calculated, read_values
+from credxl.losses.arguments import calculated
 from credxl.losses.distributions.families import read_units
 from credxl.losses.totals.exponential_premium import Pool
 

@@ -6,9 +6,8 @@ from statistics import NormalDist
 import numpy as np
 
 from credxl.errors import InputError
-from credxl.inputs.conversion import read_block
+from credxl.inputs.conversion import read_block, read_values
 from credxl.inputs.settings import check_number
-from credxl.losses.arguments import read_values
 
 
 @dataclass(frozen=True, kw_only=True)

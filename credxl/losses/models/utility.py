@@ -7,9 +7,10 @@ import numpy as np
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats
 from credxl.inputs.block import Block
+from credxl.inputs.conversion import read_values
 from credxl.inputs.distribution_text import read_specification
 from credxl.inputs.settings import check_number
-from credxl.losses.arguments import read_amounts, read_values
+from credxl.losses.arguments import read_amounts
 
 UTILITIES = {
     "linear": (),
