@@ -1,20 +1,14 @@
 """`credxl new`."""
 
-import sys
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import click
 
 from credxl.cli.flags import DECIMAL, ENCODING
-from credxl.cli.progress import progress
-from credxl.errors import FileError
-
-_OUTPUT = click.option(
-    "-o", "--output", required=True, type=click.Path(path_type=Path, readable=False), help="The new .xlsx file."
-)
+from credxl.cli.new_workbook import OUTPUT as _OUTPUT
+from credxl.cli.new_workbook import write_workbook as _write
+from credxl.cli.reserves import reserves
 
 
 @click.group()
@@ -26,58 +20,7 @@ def new() -> None:
     """
 
 
-def _write(output: Path, build: Callable[[Path], Any], notes: Sequence[str] = ()) -> None:
-    from credxl.cli.refresh import list_faults
-    from credxl.errors import warnings_among
-    from credxl.hosts.disk import check_writable, write_file
-
-    if output.suffix.lower() != ".xlsx":
-        raise FileError(f"{output} must end in .xlsx. Choose another name.")
-    check_writable(output)
-    if output.exists():
-        raise FileError(f"{output} exists, and may hold your selections. Choose another name, or delete it first.")
-    with progress() as stage:
-        stage(f"Calculating {output.name}")
-        content, report = build(output)
-    write_file(output, content)
-    warnings = warnings_among([*notes, *report.warnings])
-    click.echo("\n".join([*(note for note in notes if note not in warnings), f"Wrote {output}."]))
-    for warning in warnings:
-        click.echo(warning, err=True)
-    # What only passes on a failure would bury its reason.
-    reasons = {reason: cell for cell, reason in reversed(report.failed.items()) if not reason.startswith("gives #")}
-    causes = {cell: reason for reason, cell in reversed(reasons.items())}
-    sys.exit(list_faults(replace(report, failed=causes or report.failed)))
-
-
-@new.command()
-@click.argument("data")
-@_OUTPUT
-@click.option("--premiums", help="A file with a premium for each origin. Otherwise a column headed Premium is used.")
-@click.option(
-    "--columns",
-    help="For a listing: the headings of the origin, the development, the amount and any premium, with commas.",
-)
-@click.option("--options", help='How to read DATA, as for the formulas: "incremental=TRUE; valuation=2025".')
-@DECIMAL
-@ENCODING
-def reserves(
-    data: str,
-    output: Path,
-    premiums: str | None,
-    columns: str | None,
-    options: str | None,
-    decimal: str | None,
-    encoding: str | None,
-) -> None:
-    """A reserve review. DATA is a triangle of amounts to date, or a listing with origin, development and movement."""
-    from credxl.files.reader import Reader
-    from credxl.workbooks.reserves.build import build_reserves
-    from credxl.workbooks.reserves.source import reserve_data
-
-    read = Reader(decimal, encoding).rows
-    found = reserve_data(read(data), read(premiums) if premiums else None, options, columns)
-    _write(output, lambda path: build_reserves(replace(found, source=f"From {Path(data).name}."), path), found.notes)
+new.add_command(reserves)
 
 
 @new.command()
@@ -88,6 +31,10 @@ def reserves(
     "--columns", help="For a long table: the headings of any groups, the risk, period, value and weight, with commas."
 )
 @click.option("--amounts/--ratios", default=None, help="Whether the values are losses, to be divided by the weights.")
+@click.option("--current", help="Each risk's current rate: a column of DATA, or a file of labels and rates.")
+@click.option("--next-weight", help="Likewise its weight in the coming period. Otherwise its mean weight.")
+@click.option("--tariff", help="Likewise its manual rate, which the experience then modifies.")
+@click.option("--options", help='The first choices, as for CRED_RENEWAL: "trend=3%; cap=2; max_change=15%".')
 @click.option("--losses", help="A file with a column of individual losses, for a loss model.")
 @DECIMAL
 @ENCODING
@@ -97,20 +44,27 @@ def pricing(
     weights: str | None,
     columns: str | None,
     amounts: bool | None,
+    current: str | None,
+    next_weight: str | None,
+    tariff: str | None,
+    options: str | None,
     losses: str | None,
     decimal: str | None,
     encoding: str | None,
 ) -> None:
-    """Credibility premiums. DATA is a long table with a header, or a grid with a row for each risk."""
+    """A renewal by credibility. DATA is a long table with a header, or a grid with a row for each risk."""
     from credxl.files.reader import Reader, without_margins
     from credxl.losses.estimation.observations import read_column
     from credxl.workbooks.pricing.build import build_pricing
-    from credxl.workbooks.pricing.source import pricing_data
+    from credxl.workbooks.pricing.risk_columns import renewal_data
+    from credxl.workbooks.pricing.settings import read_settings
 
     read = Reader(decimal, encoding).rows
+    by_risk = {"current": current, "next_weight": next_weight, "tariff": tariff}
     found = replace(
-        pricing_data(read(data), read(weights) if weights else None, columns, amounts),
+        renewal_data(read(data), read(weights) if weights else None, columns, amounts, by_risk, read),
         source=f"From {Path(data).name}.",
+        settings=read_settings(options) if options else {},
     )
     if losses:
         block = read_column(without_margins(read(losses)), "losses")

@@ -15,6 +15,7 @@ from credxl.credibility.models.loaded import Loaded, loaded_premium
 from credxl.credibility.models.regression import Regression, regression
 from credxl.credibility.models.semilinear import Semilinear, semilinear
 from credxl.credibility.models.tariff import Tariff, tariff
+from credxl.credibility.renewal.rates import Renewal, renew
 from credxl.credibility.studies.simulation import SimulationStudy, simulation_study
 from credxl.credibility.studies.validation import Validation, validate
 
@@ -26,6 +27,7 @@ __all__ = [
     "HierarchyLevel",
     "Loaded",
     "Regression",
+    "Renewal",
     "Semilinear",
     "SimulationStudy",
     "Tariff",
@@ -38,6 +40,7 @@ __all__ = [
     "loaded_premium",
     "partial_credibility",
     "regression",
+    "renew",
     "semilinear",
     "simulation_study",
     "tariff",

@@ -14,6 +14,7 @@ _MODULES = (
     "credibility.models",
     "credibility.tariff",
     "credibility.tools",
+    "credibility.renewal",
     "bayes",
     "reserving.chain_ladder",
     "reserving.uncertainty",

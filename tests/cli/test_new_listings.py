@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from credxl.workbooks.reserves.source import reserve_data
 
 from benchmarks import cas
 from credxl import InputError, call, samples
 from credxl.workbooks.pricing.source import pricing_data
-from credxl.workbooks.reserves.source import reserve_data
 from tests.support import labelled
 from tests.support.books import stored
 

@@ -11,7 +11,7 @@ from tests.support import SMALL
 from tests.support.books import Draft, assert_same_values, parts, stored, typed_in
 
 ROOT = Path(__file__).parents[3]
-BOOKS = sorted([*ROOT.glob("workbook/*.xlsx"), *ROOT.glob("tests/workbooks/released/*.xlsx")])
+BOOKS = sorted([*ROOT.glob("workbook/*.xlsx"), *ROOT.glob("tests/workbooks/released/0.1.0/*.xlsx")])
 
 
 def edited(content, entries):
@@ -37,7 +37,7 @@ def test_our_own_workbooks(path):
 
 @pytest.mark.slow
 def test_a_new_diagonal_in_the_released_review():
-    original = (ROOT / "tests/workbooks/released/reserve-review.xlsx").read_bytes()
+    original = (ROOT / "tests/workbooks/released/0.1.0/reserve-review.xlsx").read_bytes()
     sheet = openpyxl.load_workbook(io.BytesIO(original))["Triangle"]
     entries = {"Triangle!A15": sheet["A14"].value + 1, "Triangle!B15": 400_000, "Triangle!L4": 11 * sheet["B4"].value}
     entries["Methods!B16"] = 8_000_000

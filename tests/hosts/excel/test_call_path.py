@@ -5,6 +5,7 @@ import importlib
 import io
 import math
 from decimal import Decimal
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -15,8 +16,11 @@ from credxl import CellError, samples
 from credxl.formulas import FORMULAS
 from credxl.formulas.dispatch import Answer
 from credxl.hosts import evaluation
+from credxl.hosts.engine.refresh import recalculate
 from tests.support import HACHEMEISTER_PREMIUMS, SMALL, assert_matches_example, labelled, refusal
+from tests.support.books import assert_same_values
 from tests.support.excel import COM_MISSING, SKIPPED, to_vba
+from tests.support.review import REAL_DATA, real_review
 
 pytestmark = pytest.mark.slow
 
@@ -194,7 +198,8 @@ def test_import_functions_of_xlwings(com_server):
     xlwings.udfs.generate_vba_wrapper("credxl.udfs", module, code, SimpleNamespace(Name="book.xlsm"))
     assert code.getvalue().count("End Function") == len(FORMULAS)
     assert "CommandBars" not in code.getvalue(), "its test for the wizard can be true in an ordinary calculation"
-    assert "Function CRED_BS(ratios, Optional weights, Optional show, Optional options)" in code.getvalue()
+    declared = "Function CRED_BS(ratios, Optional weights, Optional show, Optional options, Optional by_risk)"
+    assert declared in code.getvalue()
     assert "Function CRED_OPTIONS(ParamArray pairs())" in code.getvalue()
     assert module.CRED_BS.__xlfunc__["argmap"]["weights"]["doc"] == FORMULAS["CRED_BS"].arguments[1].help
 
@@ -210,3 +215,20 @@ def test_dates_that_count_from_1904(excel):
     # 1 January 2022, and the last days of 2022 and 2023.
     rows = excel.call("CRED_TRIANGLE", [[43100], [43100]], [[43464], [43829]], [[100], [50]])
     assert rows[1] == [2022, 100, 150]
+
+
+@pytest.mark.parametrize("name", REAL_DATA)
+def test_the_add_in_agrees_with_refresh_on_real_reviews(excel, monkeypatch, name):
+    """The engine stands in for Excel's grid, and hands every CRED_ call to the VBA."""
+    content, calls = real_review(name), []
+
+    def through_vba(formula, arguments, _):
+        calls.append(formula)
+        given = (grid[0][0] if len(grid) == len(grid[0]) == 1 else excel.put(grid) for grid in arguments)
+        return evaluation.Outcome(excel.call(formula, *(SKIPPED if value == "" else value for value in given)))
+
+    excel.call("CRED_VERSION")  # so that the server has its own evaluate
+    monkeypatch.setattr(evaluation, "evaluate", through_vba)
+    recalculated, report = recalculate(content, Path("review.xlsx"))
+    assert len(calls) > 20 and not (report.failed or report.kept)
+    assert_same_values(recalculated, content, 1e-12)
