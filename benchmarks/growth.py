@@ -10,7 +10,6 @@ import numpy as np
 from python_sides import CELLS, PRIOR
 
 from credxl import bayes, call, credibility, losses, reserving
-from credxl.hosts.engine.refresh import recalculate
 
 ROOT = Path(__file__).parents[1]
 # A function, its arguments at a given size, and the smaller size.
@@ -53,8 +52,6 @@ def main():
         problem = *data.policies(2000), "poisson", PRIOR, 0.1, kind
         net, variance = (best(bayes.premium_bounds, *problem, principle) for principle in ("net", "variance"))
         print(f"Bounds, {kind}: the variance principle takes {variance / net:.0f} times as long as the net one")
-    book = ROOT / "workbook" / "reserve-review.xlsx"
-    print(f"Refreshing the reserve review: {best(recalculate, book.read_bytes(), book):.2f} s")
 
     # The tests know how to load xlwings' Windows server elsewhere.
     sys.path.insert(0, str(ROOT))

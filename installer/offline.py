@@ -34,7 +34,7 @@ def prepare(folder: Path, python: str) -> None:
             subprocess.run([*pip, "download", *for_windows, "--dest", str(wheels), *wanted], check=True)
         (wheels / "python.txt").write_text(f"{python}\n", newline="\r\n")
         (draft / "installer").mkdir()
-        for name in ("install.cmd", "installer/install.py", "README.md", "LICENSE"):
+        for name in ("install.cmd", "installer/install.py", "README.md", "CHANGELOG.md", "LICENSE"):
             shutil.copy(SOURCE / name, draft / name)
         for name in ("workbook", "docs"):
             shutil.copytree(SOURCE / name, draft / name, ignore=shutil.ignore_patterns("*.py", "__pycache__", "~$*"))

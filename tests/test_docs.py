@@ -15,8 +15,9 @@ from credxl.formulas import FORMULAS
 from credxl.hosts.engine.refresh import recalculate
 from tests.support import ROOT, labelled, refusal
 from tests.support.books import Draft, stored
+from tests.support.review import PEER_FOLDER
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 PAID = labelled(samples.TAYLOR_ASHE, range(2016, 2026), range(12, 121, 12), "Origin")
 NAMED_RANGES = {
     "ratios": samples.HACHEMEISTER_RATIOS,
@@ -91,6 +92,8 @@ def test_sheet_examples(lines):
 def test_command_examples(lines, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(ROOT / "workbook" / "credxl-demo.xlsx", "book.xlsx")
+    for data in (ROOT / "workbook").glob("*.csv"):
+        shutil.copy(data, ".")
     pd.DataFrame(PAID[1:], columns=PAID[0]).to_csv("paid.csv", index=False)
     pd.DataFrame({"Origin": range(2016, 2026), "Premium": NAMED_RANGES["premiums"][0]}).to_csv(
         "premiums.csv", index=False
@@ -118,3 +121,10 @@ def test_the_message_that_the_manual_quotes():
     top, risks = ["Q1", "Q2", "Q3"], ["North", "South"]
     ratios, weights = (labelled(rows, risks, top) for rows in ([[1, 2, 3], [4, 5, 6]], [[1, 1, 1], [1, 1, -4]]))
     assert refusal("CRED_BS", ratios, weights) in (ROOT / "docs" / "using.md").read_text(encoding="utf-8")
+
+
+def test_the_names_of_chainladder_python_exist():
+    source = "".join(path.read_text(encoding="utf-8") for path in PEER_FOLDER.rglob("*.py"))
+    rows = [line.split("|") for line in (ROOT / "docs/from-r-and-python.md").read_text(encoding="utf-8").splitlines()]
+    names = [name for row in rows if len(row) == 5 for name in re.findall(r"`(\w+)", row[2])]
+    assert len(names) > 20 and [name for name in names if not re.search(rf"(class|def) {name}\b", source)] == []

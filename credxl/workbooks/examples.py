@@ -1,7 +1,7 @@
 """The ready-made workbooks. `python -m credxl.workbooks.examples workbook` writes them to that folder."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
@@ -51,16 +51,23 @@ EXAMPLES: dict[str, Callable[[Path], bytes]] = {
 }
 
 
-def claims_file(valued: int) -> bytes:
-    rows = (
-        ",".join(f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in row)
-        for row in example_listing(valued)
-    )
-    return "".join(f"{row}\n" for row in rows).encode()
+def _as_text(rows: Iterable[Iterable[object]]) -> bytes:
+    lines = (",".join(f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in row) for row in rows)
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def data_files() -> dict[str, bytes]:
+    """Those of the manual's walk-throughs."""
+    fleets = example_pricing()
+    rows: list[list[object]] = [["Region", "Vehicle", "Year", "Loss ratio", "Exposure", "Current rate"]]
+    for risk, (ratios, weights) in enumerate(zip(fleets.values, fleets.weights, strict=True)):
+        groups, current = [labels[risk] for labels in fleets.groups.values()], fleets.by_risk["current"][risk]
+        rows += [[*groups, *cells, current] for cells in zip(fleets.periods, ratios, weights, strict=True)]
+    return {"fleets.csv": _as_text(rows)} | {f"claims-{year}.csv": _as_text(example_listing(year)) for year in YEARS}
 
 
 if __name__ == "__main__":
     for name, build in EXAMPLES.items():
         write_file(target := Path(sys.argv[1], name), build(target))
-    for year in YEARS:
-        write_file(Path(sys.argv[1], f"claims-{year}.csv"), claims_file(year))
+    for name, content in data_files().items():
+        write_file(Path(sys.argv[1], name), content)

@@ -97,6 +97,13 @@ def _add_example(page: Page, row: int, formula: Formula) -> int:
     style = "fitted" if size[1] > 1 else "result"
     result, expected = (f"{letters(start)}{top}" for start in (_RESULT, _EXPECTED))
     page.spill(result, text, GENERAL, size, style)
+    if formula.name == "CRED_VERSION":
+        # The workbook must go on passing after an upgrade.
+        page.text(expected, "Any release, such as 1.2.3")
+        page.formula(
+            f"H{row}", f'IF(IFERROR(LEN({result})-LEN(SUBSTITUTE({result},".","")),0)>=2,"PASS","FAIL")', style="origin"
+        )
+        return top + height + 1
     page.put(expected, example.result, style)
     result, expected = (page.area(corner, size).partition("!")[2].replace("$", "") for corner in (result, expected))
     half_a_last_digit = 0.5000001 * 10**-example.decimals

@@ -15,13 +15,13 @@ from credxl.workbooks.reserves.reading.source import review_data
 from credxl.workbooks.reserves.review import Review
 from credxl.workbooks.writing.writer import faultless
 
+PEER_FOLDER = Path(importlib.util.find_spec("chainladder").origin).parent
 REAL_DATA = ("Friedland's XYZ", "Schedule P")
 
 
 def peer_rows(name):
     """A file that ships with chainladder."""
-    folder = Path(importlib.util.find_spec("chainladder").origin).parent
-    return Reader(None, None).rows(str(folder / "utils" / "data" / name))
+    return Reader(None, None).rows(str(PEER_FOLDER / "utils" / "data" / name))
 
 
 @cache

@@ -3,11 +3,11 @@ from pathlib import Path
 
 import pytest
 
-from credxl.formulas import FORMULAS
+from credxl.formulas import FORMULAS, general
 from credxl.hosts import evaluation
 from credxl.hosts.engine.refresh import recalculate
 from credxl.hosts.evaluation import evaluate
-from credxl.workbooks.examples import EXAMPLES, YEARS, claims_file
+from credxl.workbooks.examples import EXAMPLES, data_files
 from tests.support import ROOT
 from tests.support.books import assert_same_values, parts, stored, typed_in
 
@@ -41,9 +41,16 @@ def test_the_shipped_workbook_is_current(name):
     assert_same_values(built, shipped(name), 1e-6)
 
 
-@pytest.mark.parametrize("year", YEARS)
-def test_the_shipped_claims_are_current(year):
-    assert shipped(f"claims-{year}.csv") == claims_file(year)
+def test_the_shipped_data_is_current():
+    assert {name: shipped(name) for name in data_files()} == data_files()
+
+
+def test_the_self_test_passes_under_a_later_release(monkeypatch):
+    def as_later(version):
+        monkeypatch.setattr(general, "__version__", version)
+        return stored(recalculate(shipped("self-test.xlsx"), Path("book.xlsx"))[0], "A4", "Self-test")
+
+    assert [as_later("1.10.0"), as_later("")] == ["PASS", "FAIL"]
 
 
 def test_the_self_test_fails_where_a_blank_arrives_as_zero(monkeypatch):

@@ -21,4 +21,6 @@ def test_a_released_workbook_still_gives_its_numbers(path):
     kept = {cell: value for cell, value in before.items() if not isinstance(value, str)}
     assert len(kept) > 100
     assert {cell: after.get(cell) for cell in kept} == pytest.approx(kept, rel=1e-6, abs=1e-6)
-    assert "FAIL" not in after.values()
+    failing = {after[cell.replace("!B", "!A")] for cell, value in after.items() if value == "FAIL" and "test!B" in cell}
+    # The first self-test expects its own release, and it is true that this is another.
+    assert failing == ({"CRED_VERSION"} if path.name == "self-test.xlsx" and "0.1.0" in path.parent.name else set())

@@ -26,7 +26,6 @@ class Model(NamedTuple):
     line: int
     title: str
     name: str  # of its notes, after which its warnings are named too
-    may_warn: bool
 
 
 @dataclass
@@ -59,19 +58,18 @@ class Workings:
         self.sheet.line, self.column, self.top = line, 0, self.sheet.row
 
     def model(
-        self, title: str, name: str, call: str, results: dict[str, tuple[str, int]], warns_if: str | None = "TRUE"
+        self, title: str, name: str, call: str, results: dict[str, tuple[str, int]], warns_if: str = "TRUE"
     ) -> None:
         """`results` has the field and the number of rows of each. `warns_if` says when its warnings are listed."""
         assert self.sheet.line is not None
-        self.models.append(Model(self.sheet.line, title, name, warns_if is not None))
+        self.models.append(Model(self.sheet.line, title, name))
 
         def joined(show: str) -> str:
             return f'_xlfn.TEXTJOIN(" ",TRUE,{call.replace(_SHOW, show)})'
 
         self.result(name, joined("notes"))
-        if warns_if is not None:
-            has_warnings = f'AND({warns_if},ISNUMBER(FIND("{WARNING}",[{name}])))'
-            self.result(f"{name}_warnings", f'IF({has_warnings},{joined("warnings")},"")')
+        has_warnings = f'AND({warns_if},ISNUMBER(FIND("{WARNING}",[{name}])))'
+        self.result(f"{name}_warnings", f'IF({has_warnings},{joined("warnings")},"")')
         for result, (show, rows) in results.items():
             self.result(result, f'IF({applies(name)},{call.replace(_SHOW, show)},"")', rows)
 
@@ -129,19 +127,19 @@ def _add_line(workings: Workings, line: Line, options: str) -> None:
             with_any_exposure(f"CRED_DEVYLDER({triangle},<exposure>,{rest}"),
             {f"{measure}_{DE_VYLDER}_fit": ("ultimate", known)},
         )
-        error, test = {f"{measure}_mack_error": ("total_se", 1)}, {f"{measure}_calendar": ("calendar_p_value", 1)}
+        error = {f"{measure}_mack_error": ("total_se", 1)}
         workings.model(
             f"Mack on {measure}", f"{measure}_mack_notes", f"CRED_MACK({triangle},{rest}", error, '[error_basis]="Mack"'
         )
-        # The tests warn of nothing that the chain-ladder does not.
-        workings.model(
-            f"Tests on {measure}", f"{measure}_test_notes", f"CRED_DIAGNOSTICS({triangle},{rest}", test, None
-        )
+        # The test applies wherever the chain-ladder does, and has no warnings of its own.
+        test = f'CRED_DIAGNOSTICS({triangle},"calendar_p_value","{options}")'
+        workings.result(f"{measure}_calendar", f'IF({applies(f"{measure}_chain_ladder_notes")},{test},"")')
     if PAID in triangles:
         # It runs as far as the selection does: through the paid tail, or else through the case reserves.
         tail, otherwise = f"[{PAID}_selected:{len(line.ages) - 1}]", '"case"' if INCURRED in triangles else "1"
         workings.result("forecast_options", f'"{options}; "&CRED_OPTIONS("tail",IF({tail}>1,{tail},{otherwise}))')
         inputs = f"{triangles[PAID]},{triangles.get(INCURRED, '')},<exposure>,[benchmark]"
+        # Its total is asked for, and not added up: a spill that feeds a spill would cost credxl refresh a whole round.
         workings.model(
             "Credibility forecast",
             "forecast_notes",

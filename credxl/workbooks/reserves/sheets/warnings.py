@@ -129,7 +129,7 @@ def _doubts(workings: Sheet, models: list[Model]) -> list[Doubt]:
     for place, line in enumerate(draft.lines):
         doubts += [Doubt(place, "Selection", text) for text in _about_selection(line)]
         doubts += [Doubt(place, "Data", text) for text in _about_data(line)]
-        for model in (model for model in models if model.line == place and model.may_warn):
+        for model in (model for model in models if model.line == place):
             doubts += _of_model(workings, model)
     return doubts
 
