@@ -25,7 +25,7 @@ from credxl.workbooks.reserves.sheets.payments import add_payments
 from credxl.workbooks.reserves.sheets.ranges import add_ranges
 from credxl.workbooks.reserves.sheets.selection import add_selection, selection_columns
 from credxl.workbooks.reserves.sheets.settings import add_settings
-from credxl.workbooks.reserves.sheets.sheet import Draft, Sheet, Written
+from credxl.workbooks.reserves.sheets.sheet import Draft, Sheet, Written, money_width
 from credxl.workbooks.reserves.sheets.summary import SUMMARY_COLUMNS, add_summary, add_summary_workings
 from credxl.workbooks.reserves.sheets.triangles import add_triangles
 from credxl.workbooks.reserves.sheets.warnings import add_warnings
@@ -47,7 +47,7 @@ def build_reserves(review: Review, path: Path) -> tuple[bytes, Report]:
 
     # The sheets are made in the order of their tabs, and filled in the order in which they depend on each other.
     summary = sheet("Summary", "Reserve review", SUMMARY_COLUMNS)
-    warnings = Sheet(draft, "Warnings", "Warnings", [40, 130])
+    warnings = Sheet(draft, "Warnings", "Warnings", [34, 120, 13])
     changes = review.previous and Sheet(draft, "Changes", "Changes since the last review", [20, 22, 110, 10])
     settings = Sheet(draft, "Settings", "Settings", [draft.name_width, 20, 14, 14, 25, 14, 14])
     line_sheets = [_line_sheets(draft, place, prefix) for place, prefix in enumerate(_prefixes(review.data))]
@@ -115,7 +115,7 @@ def _prefixes(data: ReviewData) -> list[str]:
 
 
 def _line_sheets(draft: Draft, place: int, prefix: str) -> list[Sheet]:
-    line, label, money = draft.lines[place], draft.label_width, draft.width
+    line, label, money = draft.lines[place], draft.label_width, money_width([draft.lines[place]])
     factor = max(9, *(2 * len(str(age)) + 2 for age in line.ages))
     widths = (
         [label, *[money] * max(len(line.ages), 7)],

@@ -16,7 +16,7 @@ SPARE = 12
 # The points within the margins of A4 on its side.
 _PAPER = 760, 515
 # Scales at which the type still has about 7 points.
-_SMALLEST_SCALE, _SMALLEST_UPRIGHT = 0.6, 0.68
+_SMALLEST_SCALE, _SMALLEST_UPRIGHT = 0.6, 0.66
 
 
 @cache
@@ -149,6 +149,9 @@ class Page:
     def strike(self, cells: str, condition: str) -> None:
         self._look_if(cells, condition, {"font_strikeout": True, "font_color": "#C00000"})
 
+    def reformat(self, cells: str, condition: str, form: str) -> None:
+        self._look_if(cells, condition, {"num_format": form})
+
     def blank_out(self, cells: str, condition: str) -> None:
         self._look_if(cells, condition, {"font_color": "white"})
 
@@ -191,8 +194,13 @@ class Page:
     def print_at_any_length(self) -> None:
         self.sheet.fit_to_pages(1, 0)
 
-    def print_in_sections(self, widths: Sequence[float], starts: Sequence[int], parts: Sequence[range]) -> None:
-        """The rows of `parts`, never smaller than can be read, with a new page before a section that would be split."""
+    def print_in_sections(
+        self, widths: Sequence[float], starts: Sequence[int], parts: Sequence[range], heading: str
+    ) -> None:
+        """The rows of `parts`, never smaller than can be read, with a new page before a section that would be split.
+
+        A sheet that is too wide for one page has `heading` on each, since its first rows would be cut off.
+        """
         points, (across, down) = sum(5.25 * width + 3.75 for width in widths), _PAPER
         if points * _SMALLEST_UPRIGHT <= down:
             self.print_upright()
@@ -202,9 +210,10 @@ class Page:
             scale = _SMALLEST_SCALE
             self.sheet.set_print_scale(round(100 * scale))
             self.sheet.repeat_columns(0)
+            self.sheet.set_header(f"&L&B{heading[:120].replace('&', '&&')}", {"margin": 0.25})
         else:
             self.print_at_any_length()
-        self.sheet.repeat_rows(0, 1)
+            self.sheet.repeat_rows(0, 1)
         room = down / scale - 40
         breaks: list[int] = []
         for part in parts:

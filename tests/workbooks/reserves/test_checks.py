@@ -78,6 +78,12 @@ def test_a_doubt_is_listed_once_with_its_lines(example, entries, words, where):
         assert [place for text, place in book.warnings.items() if words in text] == [where]
 
 
+def test_accepting_a_warning_covers_no_other(example):
+    [warning] = type_into(example, {"paid_tail_2": 1}).warnings
+    assert type_into(example, {"accepted": warning})["status"].startswith("All checks pass. The Warnings sheet has 1")
+    assert "an override is below" in type_into(example, {"paid_tail_2": 1.05, ("override", 2, 8): 900})["status"]
+
+
 def test_refresh_prints_a_failed_check_and_the_warnings(credxl, example):
     type_into(example, {("paid_bf_weight", 1, 9): 1, "paid_tail_2": 1}, refresh=False)
     output = credxl("refresh", example, "--in-place").output

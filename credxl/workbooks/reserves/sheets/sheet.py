@@ -33,6 +33,15 @@ class Pending(NamedTuple):
     is_array: bool
 
 
+def money_width(lines: Sequence[Line]) -> float:
+    """Room for a negative total, and for an ultimate that is some times the amounts so far."""
+    total = sum(
+        max(np.nansum(line.premiums), *(np.abs(line.measures[measure].latest).sum() for measure in line.amounts))
+        for line in lines
+    )
+    return max(len(f"{-5 * total:,.0f}") + 1, 12)
+
+
 class Draft:
     def __init__(self, review: Review) -> None:
         self.review, self.data, self.lines = review, review.data, review.data.lines
@@ -41,10 +50,8 @@ class Draft:
         self.inputs: list[Key] = []
         self.kept: list[Key] = []  # the results that the next review reads
         self.charts: list[Callable[[], None]] = []  # they too may name blocks that come later
-        sizes = [np.abs(line.measures[measure].latest) for line in self.lines for measure in line.amounts]
-        total = sum(size.sum() for size in sizes) + sum(np.nansum(line.premiums) for line in self.lines)
-        self.money = money_format(max(size.max() for size in sizes))
-        self.width = max(len(f"{-3 * total:,.0f}") + 1, 13)
+        largest = max(np.abs(line.measures[measure].latest).max() for line in self.lines for measure in line.amounts)
+        self.money, self.width = money_format(largest), money_width(self.lines)
         self.label_width = min(max(14, *(len(str(origin)) + 2 for line in self.lines for origin in line.origins)), 40)
         self.names = [line.name or "All claims" for line in self.lines]
         self.name_width = min(max(20, *(len(name) + 2 for name in self.names)), 45)
@@ -187,7 +194,9 @@ class Sheet:
     def finish(self) -> None:
         ends = [1, *(row for gap in self._unprinted for row in (gap.start, gap.stop)), self.row]
         parts = [range(start, stop) for start, stop in zip(ends[::2], ends[1::2], strict=True) if start < stop]
-        self.page.print_in_sections(self.widths, self._sections, parts)
+        data = self.draft.data
+        heading = ". ".join(filter(None, (str(self.written[1, 1]), data.valuation, data.units)))
+        self.page.print_in_sections(self.widths, self._sections, parts, heading)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from credxl.workbooks.writing.writer import ACCENT, DARK, MIDDLE, WARNING_COLOUR
 
 SUMMARY_COLUMNS = 9
 _MOST_ORIGINS, _CHART_ROWS, _ROWS_PER_WIDTH = 12, 13, 0.6
+_EARLIER = "Earlier"
 ALL_WELL = "All checks pass, and there are no warnings."
 
 
@@ -36,9 +37,11 @@ def add_summary(sheet: Sheet) -> None:
 
 
 def _add_status(sheet: Sheet) -> None:
-    count = 'IF([warning_count]>1,"The Warnings sheet has all "&[warning_count]&".","")'
-    warning = f'[warnings:0]&" ("&[warning_places:0]&".) "&{count}'
-    unless_failed = f'IF([warning_count]>0,TRIM({warning}),"{ALL_WELL}")'
+    count = 'IF([warning_count]>1," The Warnings sheet has all "&[warning_count]&".","")'
+    first = "INDEX([{}:all],MATCH(1,[is_open:all],0))".format
+    warning = f'IFERROR({first("warnings")}&" ("&{first("warning_places")}&".)","Warning: not all are listed.")&{count}'
+    accepted = '"All checks pass. The Warnings sheet has "&[warning_count]&" that you have accepted."'
+    unless_failed = f'IF([open_count]>0,{warning},IF([warning_count]>0,{accepted},"{ALL_WELL}"))'
     sheet.page.merge(f"A3:{letters(SUMMARY_COLUMNS)}3", "status")
     sheet.formula(3, 1, f'IF([first_failure]="",{unless_failed},[first_failure])', style="status")
     sheet.page.set_height("A3", 44)
@@ -132,7 +135,7 @@ def _add_origins(sheet: Sheet) -> None:
     if len(ages) > _MOST_ORIGINS:
         ages = ages[1 - _MOST_ORIGINS :]
     has_earlier = len(ages) < len(labels)
-    table = sheet.table("Origin", ["Earlier"] * has_earlier + [labels[age] for age in ages])
+    table = sheet.table("Origin", [_EARLIER] * has_earlier + [labels[age] for age in ages])
     conditions = [f"[listed_age:all]>{ages[0]}"] * has_earlier + [f"[listed_age:all]={age}" for age in ages]
 
     def summed(name: str) -> Formulas:
@@ -155,9 +158,14 @@ def _add_charts(sheet: Sheet, top: int, rows: int) -> None:
     def block(name: str) -> Block:
         return sheet.draft.plan.find(name, None)
 
-    def by_origin(*parts: tuple[str, str, str]) -> list[dict[str, Any]]:
-        return [filled(title, block("summary_origins").area, block(name).area, colour) for name, title, colour in parts]
+    def by_origin(*parts: tuple[str, str, str], first: int = 0) -> list[dict[str, Any]]:
+        def area(name: str) -> str:
+            return block(name)._replace(top=block(name).top + first, rows=block(name).rows - first).area
 
+        return [filled(title, area("summary_origins"), area(name), colour) for name, title, colour in parts]
+
+    # The earlier origins together would dwarf the ultimate of any one.
+    has_earlier = sheet.written[block("summary_origins").top, 1] == _EARLIER
     origins = "", "yyyy-mm" if hasattr(sheet.draft.lines[0].origins[0], "year") else GENERAL
     case, ibnr = ("summary_case", "Case reserves", DARK), ("summary_ibnr", "IBNR", MIDDLE)
     to_date = "summary_to_date", sheet.draft.to_date_heading, "#BFBFBF"
@@ -169,7 +177,7 @@ def _add_charts(sheet: Sheet, top: int, rows: int) -> None:
     charts = [
         ("stacked", "Unpaid claims by origin", by_origin(case, ibnr), origins),
         ("scatter", "Range of the unpaid claims", percentiles, ("", "0%")),
-        ("stacked", "Ultimate claims by origin", by_origin(to_date, case, ibnr), origins),
+        ("stacked", "Ultimate claims by origin", by_origin(to_date, case, ibnr, first=has_earlier), origins),
         ("column", "Cash flows by year ahead", cash, ("", GENERAL)),
     ]
     tiers = 2 if rows >= 2 * _CHART_ROWS - 2 else 1

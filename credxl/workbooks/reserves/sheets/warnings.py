@@ -19,6 +19,7 @@ _FEWEST_ROWS, _MOST_ROWS = 15, 60
 # The part of the oldest origin's incurred that may still be open without a word about the paid tail.
 _NOTABLE_CASE = 0.02
 _SIGNIFICANT = 0.05
+_ADVICE = "Each goes when its cause does. To take one off the Summary, choose it in the cell beside it."
 
 
 class Doubt(NamedTuple):
@@ -157,12 +158,11 @@ def add_warnings(sheet: Sheet, workings: Sheet, models: list[Model]) -> None:
     lines = len(sheet.draft.lines)
     rows = min(_FEWEST_ROWS + 2 * (lines - 1), _MOST_ROWS)
     more = f'"These are the first {rows} of "&[warning_count]&". The others follow as you deal with these."'
-    count = (
-        f'IF([warning_count]=0,"There are none.",IF([warning_count]>{rows},{more},"Each goes when its cause does."))'
-    )
+    count = f'IF([warning_count]=0,"There are none.",IF([warning_count]>{rows},{more},"{_ADVICE}"))'
     sheet.formula(3, 1, count, style="remark")
     sheet.put(4, 1, "Where", "corner")
     sheet.put(4, 2, "Warning", "corner")
+    sheet.put(4, 3, "Accept", "column")
     for place in range(rows):
         row, text = 5 + place, f"[warnings:{place}]"
         found = f"INDEX([doubts:all],MATCH({place + 1},[doubt_counts:all],0))"
@@ -176,7 +176,20 @@ def add_warnings(sheet: Sheet, workings: Sheet, models: list[Model]) -> None:
         without_last_comma = "LEFT([joined_places],MAX(LEN([joined_places])-2,0))"
         sheet.formula(row, 1, without_last_comma, style="top_label", place=place)
     workings.name("joined_places", workings.row, 1, rows)
+    _add_acceptance(sheet, workings, rows)
     workings.row += rows + 1
     sheet.name("warning_places", 5, 1, rows, keep=True)
     sheet.page.define(READING_WARNINGS, sheet.name("warnings", 5, 2, rows, keep=True).address, (rows, 1))
     sheet.page.print_at_any_length()
+
+
+def _add_acceptance(sheet: Sheet, workings: Sheet, rows: int) -> None:
+    """The cell holds the warning's own text, so that accepting one never covers another that takes its row."""
+    cells = sheet.inputs("accepted", 5, 3, [[None] for _ in range(rows)], ';;;"Choose again"').cells
+    sheet.page.choices_from(cells, "$B5")
+    sheet.page.reformat(cells, "$C5=$B5", ';;;"Accepted"')
+    for place in range(rows):
+        workings.formula(workings.row + place, 2, 'IF([warnings]="",0,IF([warnings]=[accepted],0,1))', place=place)
+    workings.name("is_open", workings.row, 2, rows)
+    workings.formula(workings.row, 3, f"SUM([is_open:all])+MAX([warning_count]-{rows},0)")
+    workings.name("open_count", workings.row, 3)
