@@ -1,6 +1,6 @@
 """The range of a total over lines, each with its forecast or with the user's own selected reserve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from credxl.reserving.schedules.reading import labels_of, numbers_in, read_colum
 # About what the misses of one US insurer's lines show.
 USUAL_CORRELATION = 0.2
 _LEAST_USUAL_ERROR = 1e-3
+# Of the mean. The shape was learned on spreads that are wider than this.
+_NARROW = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,12 +78,14 @@ def total_range(
         notes.append(f"{WARNING}the errors are over twice the reserves. Check that the two are not swapped.")
     shape = Shape(**learned()["shape"])
     per_spread = Outcome.error_per_spread(shape)
-    total = Outcome(np.asarray(mean.sum()), np.asarray(total_se / per_spread), shape)
+    total = _outcome(mean.sum(), total_se / per_spread, shape)
     return TotalRange(
         lines=labels_of(lines),
         reserve=mean,
         se=error,
-        line_quantiles=Outcome(mean, error / per_spread, shape).quantiles(chosen),
+        line_quantiles=np.array(
+            [_outcome(*line, shape).quantiles(chosen) for line in zip(mean, error / per_spread, strict=True)]
+        ),
         levels=chosen,
         total_reserve=float(total.mean),
         total_se=float(total_se),
@@ -89,3 +93,9 @@ def total_range(
         quantiles=total.quantiles(chosen),
         notes=tuple(notes),
     )
+
+
+def _outcome(mean: float, spread: float, shape: Shape) -> Outcome:
+    """The learned median lies a fixed share below the mean, which would put a narrow range beside its reserve."""
+    narrowness = min(spread / (_NARROW * mean), 1) if mean else 1
+    return Outcome(np.asarray(mean), np.asarray(spread), replace(shape, median=1 - (1 - shape.median) * narrowness))

@@ -74,7 +74,9 @@ class CellSums:
         carried = (begun & ~listed & ~future).sum(axis=(1, 2))
         for segment in np.flatnonzero(carried).tolist():
             self.warnings[segment] = (
-                f"Warning: {carried[segment]} cells have no row, and repeat the amount before them.",
+                f"Warning: {carried[segment]} cells have no row, and repeat the amount before them."
+                if carried[segment] > 1
+                else "Warning: 1 cell has no row, and repeats the amount before it.",
             )
         # What an origin stood at before its segment's first valuation is unknown, and not nil.
         first_valuation = np.where(listed, calendar, self.timeline.diagonals).min(axis=(1, 2), keepdims=True)

@@ -19,7 +19,7 @@ from credxl.workbooks.reserves.sheets.checks import add_checks
 from credxl.workbooks.reserves.sheets.factors import add_factors
 from credxl.workbooks.reserves.sheets.liability import add_liability
 from credxl.workbooks.reserves.sheets.line_charts import add_line_charts
-from credxl.workbooks.reserves.sheets.models import Workings, add_models, add_notes
+from credxl.workbooks.reserves.sheets.models import Workings, add_copies, add_models, add_notes
 from credxl.workbooks.reserves.sheets.movement import add_line_movement, add_total_movement
 from credxl.workbooks.reserves.sheets.payments import add_payments
 from credxl.workbooks.reserves.sheets.ranges import add_ranges
@@ -55,7 +55,7 @@ def build_reserves(review: Review, path: Path) -> tuple[bytes, Report]:
     ranges = sheet("Ranges", "Ranges", 9)
     liability = sheet("Balance sheet", "Balance sheet and cash flows", 11)
     by_origin = sheet("By origin", "Booked figures by line and origin", 10)
-    checks = sheet("Checks", "Checks", 11)
+    checks = sheet("Checks", "Checks", 12)
     notes = Sheet(draft, "Notes", "Notes", [26, 165])
     workings = Sheet(draft, "Workings", "Workings: the CRED_ formulas, and tables behind the other sheets", [])
 
@@ -68,6 +68,7 @@ def build_reserves(review: Review, path: Path) -> tuple[bytes, Report]:
         add_selection(selection, line)
         add_line_charts(selection, workings, line)
         selection.finish()
+        add_copies(models, line, (factors, selection))
         add_line_movement(line_movement, line)
         add_payments(payments, line)
         for typed_in in (factors, selection):
@@ -117,7 +118,7 @@ def _prefixes(data: ReviewData) -> list[str]:
 def _line_sheets(draft: Draft, place: int, prefix: str) -> list[Sheet]:
     line, label, money = draft.lines[place], draft.label_width, money_width([draft.lines[place]])
     factor = max(9, *(2 * len(str(age)) + 2 for age in line.ages))
-    widths = (
+    widths: tuple[list[float], ...] = (
         [label, *[money] * max(len(line.ages), 7)],
         [max(label, 23), *[factor] * max(len(line.ages), 10)],
         [label, *[money] * (selection_columns(line) - 1)],

@@ -106,7 +106,7 @@ def test_amounts_to_date_are_summed_over_claims_and_never_over_time():
         (2023, "2023-12-31", 300),
     ]
     assert triangle(*zip(*rows, strict=True), "cumulative=TRUE") == QUIET
-    assert "1 cells have no row" in reserving.triangle_from_listing(*zip(*rows, strict=True), cumulative=True).notes[-1]
+    assert "1 cell has no row" in reserving.triangle_from_listing(*zip(*rows, strict=True), cumulative=True).notes[-1]
 
 
 def test_history_before_the_first_valuation_is_unknown():

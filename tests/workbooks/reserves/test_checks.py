@@ -46,6 +46,9 @@ def built(credxl, rows, *flags):
         ({("paid_chain_ladder", 1, 4): 1}, "Motor: its chain-ladder does not tie"),
         ({("paid_selected", 1, 0): 1.7}, "Motor: its chain-ladder does not tie"),
         ({("unpaid", 2, 4): 1}, "Liability: its booked figures are not the selected ones"),
+        ({("paid_bf", 2, 9): 19_000}, "Liability: a formula on its Factors or Selection sheet"),
+        ({("paid_loss_ratio", 2, 9): 0.8}, "Liability: a formula on its Factors or Selection sheet"),
+        ({("paid_selected", 2, 0): 1.7}, "Liability: a formula on its Factors or Selection sheet"),
         ({"confidence": 75}, "the confidence level"),
         ({("rates", None, 4): 3}, "spot rates"),
         ({("levels", None, 2): None}, "a percentage in each of its headings"),
@@ -62,11 +65,24 @@ def test_a_fault_shows_on_the_summary(example, entries, words):
     [
         ({("override", 2, 8): 9_000}, None, None),
         ({("override", 2, 8): 900}, "an override is below what is paid", "Liability (Selection)"),
-        ({"paid_tail_2": 1}, "no paid tail", "Liability (Selection)"),
+        ({"paid_tail_2": 1}, "a larger paid tail", "Liability (Selection)"),
         ({"paid_tail_1": 5, "incurred_tail_2": 5}, "more than doubles", "Motor (Selection), Liability (Selection)"),
         ({("benchmark", None, 0): "us_medical_malpractice"}, "far more quickly", "Motor (Credibility forecast)"),
-        ({("dealt_with", None, 1): None}, "1 must still be looked at", "Rolling forward"),
-        ({("paid_triangle", 2, (9, 0)): 4_700, ("paid_adjustment", 2): 72}, None, None),
+        ({("dealt_with", None, 1): None}, "has 1 of its findings", "Rolling forward"),
+        (
+            {("paid_triangle", 2, (9, 0)): 4_700, ("paid_adjustment", 2): 72},
+            "no longer as it was read",
+            "Liability (Data)",
+        ),
+        ({"paid_tail_2": 1.001}, "a larger paid tail", "Liability (Selection)"),
+        ({("paid_own_factors", 1, 0): 1.7, ("incurred_own_factors", 1, 4): 0.98}, None, None),
+        ({("paid_own_factors", 1, 0): 15.4}, "far from the average", "Motor (Selection)"),
+        ({("paid_own_factors", 1, 0): 0.54}, "far from the average", "Motor (Selection)"),
+        ({("paid_own_factors", 1, 7): 1.2}, "changed assumptions are over", "Motor (Selection)"),
+        ({("paid_struck", 1, (0, 8)): "x"}, "are struck out", "Motor (Selection)"),
+        ({("own_loss_ratio", 2, 9): 0}, "under 5%", "Liability (Selection)"),
+        ({("premium", 1, place): 50 for place in range(10)}, "the same units", "Motor (Data)"),
+        ({"rates": 0.45}, "spot rate is over", "Settings"),
     ],
 )
 def test_a_doubt_is_listed_once_with_its_lines(example, entries, words, where):
@@ -87,7 +103,7 @@ def test_accepting_a_warning_covers_no_other(example):
 def test_refresh_prints_a_failed_check_and_the_warnings(credxl, example):
     type_into(example, {("paid_bf_weight", 1, 9): 1, "paid_tail_2": 1}, refresh=False)
     output = credxl("refresh", example, "--in-place").output
-    assert "Summary!A3: CHECK: Motor: the weights" in output and "Type one. (Liability (Selection).)" in output
+    assert "Summary!A3: CHECK: Motor: the weights" in output and "paid tail. (Liability (Selection).)" in output
 
 
 def test_a_review_that_refresh_cannot_finish_does_not_say_that_all_is_well(credxl, example):
@@ -102,8 +118,9 @@ def test_a_dropped_row_is_kept_until_cleared_and_a_gap_until_filled(credxl):
     rows.insert(1, ["Prior", *[5000] * 10])
     prior, gap = built(credxl, rows).warnings
     assert "Prior" in prior and "unknown, not nil" in gap
-    assert list(type_into("review.xlsx", {("paid_triangle", 1, (1, 2)): missing}).warnings) == [prior]
-    assert type_into("review.xlsx", {"file_warnings": None})["status"] == ALL_WELL
+    assert list(type_into("review.xlsx", {"file_warnings": None}).warnings) == [gap]
+    [changed] = type_into("review.xlsx", {("paid_triangle", 1, (1, 2)): missing}).warnings
+    assert "no longer as it was read" in changed
 
 
 def test_incurred_alone_says_that_it_reserves_only_ibnr(credxl):
@@ -147,6 +164,13 @@ def test_the_range_is_centred_on_the_selection(credxl):
     )
 
 
+def test_a_narrow_range_lies_around_the_reserve(example):
+    book = type_into(example, {("own_error", None, 0): 0.005, ("own_error", None, 1): 0.005})
+    lower, median, upper = (book.column("Ranges", level)[0] for level in (0.25, 0.5, 0.75))
+    booked, error = book.column("Ranges", "Booked")[0], book.column("Ranges", "Standard error")[0]
+    assert lower < booked < upper and abs(median - booked) < 0.1 * error
+
+
 def test_a_part_exposed_origin_is_reserved_for_the_accidents_so_far(credxl):
     rows = [
         ["Origin", 6, 18, 30, "Premium"],
@@ -169,6 +193,7 @@ def test_a_first_review_takes_what_was_booked_elsewhere(credxl):
     steps = [book[name] for name in ("prior_unpaid", "period_paid", "new_origins", "experience", "assumptions")]
     # 2023 was to pay all of its 20, and 2024 100 of its 130.
     assert steps == pytest.approx([150, 415, 495, -5, 0], abs=1e-9)
+    assert "not reserves" in type_into("review.xlsx", {("booked", 1, 0): 20})["status"]
 
 
 def test_names_that_a_sheet_cannot_have(credxl):

@@ -101,6 +101,16 @@ def test_a_factor_that_the_data_has_left_behind(credxl, last):
     assert "paid factor for 12-24 is 1.540" in factor and "raises the ultimate of 2024" in experience
 
 
+def test_a_large_factor_at_a_new_age_and_a_premium_that_stood_still(credxl):
+    def rows(latest, more):
+        return [["Origin", *range(6, 6 * more + 1, 6), "Premium"], [2024, *latest[0], 200], [2025, *latest[1], 100]]
+
+    old, new = ([20, 100, 120], [22, None, None]), ([20, 100, 120, 150], [22, 105, None, None])
+    assert credxl("new", "reserves", write_rows("old.csv", rows(old, 3)), "-o", "last.xlsx").exit_code == 0
+    found = " ".join(listed(rolled(credxl, rows(new, 4)), "Second look"))
+    assert "2025 has had more exposure" in found and "new paid factor for 18-24 is 1.250" in found
+
+
 def test_what_cannot_be_carried_is_listed(credxl, last):
     opened = Opened("last.xlsx", data_only=False)
     book = opened.book

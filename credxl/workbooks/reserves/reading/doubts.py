@@ -3,10 +3,12 @@
 import numpy as np
 
 from credxl.inputs.arrays import Floats
+from credxl.inputs.entries import quote
 from credxl.workbooks.reserves.data import CLOSED_COUNTS, INCURRED, PAID, REPORTED_COUNTS, Line, Measure
 
 # Thousands beside units are 1,000 times apart. The slowest lines have paid more than a hundredth in their oldest years.
 _OTHER_UNITS = 100
+_LONG_GAP = 36  # months
 
 
 def doubts_about(line: Line) -> list[str]:
@@ -17,7 +19,18 @@ def doubts_about(line: Line) -> list[str]:
         closed, reported = _pairs(measures[CLOSED_COUNTS], measures[REPORTED_COUNTS])
         if 2 * np.count_nonzero(closed > reported) > len(closed):
             found.append("Warning: more claims are closed than reported. Check that the two counts are not swapped.")
-    return found
+    return found + _of_stray_origin(line)
+
+
+def _of_stray_origin(line: Line) -> list[str]:
+    """One mistyped accident date adds years of empty origins, which widen the range."""
+    filled = np.flatnonzero(np.any([measure.latest != 0 for measure in line.measures.values()], axis=0))
+    if len(filled) < 3 or (filled[1] - filled[0] - 1) * line.origin_months < _LONG_GAP:
+        return []
+    first, second = (quote(line.origins[place]) for place in filled[:2])
+    return [
+        f"Warning: origin {first} has claims, and then none has until {second}. Check its rows for a mistyped date."
+    ]
 
 
 def _pairs(first: Measure, second: Measure) -> tuple[Floats, Floats]:

@@ -120,8 +120,8 @@ class Carrier:
                     text = f"The {name} of {shown(pair.old.origins[old])}, which is no longer in the data: {entry}"
                     yield Change(NOT_CARRIED, pair.new.name, text)
         for measure in pair.old.measures:
-            if adjustment := self.last.one(f"{measure}_adjustment", pair.old_place):
-                text = f"Your correction of {adjustment} to the {measure.replace('_', ' ')} data."
+            if self.last.one(f"{measure}_adjustment", pair.old_place):
+                text = f"Your correction to the {measure.replace('_', ' ')} data."
                 yield Change(NOT_CARRIED, pair.new.name, text)
 
 

@@ -17,6 +17,7 @@ RESTATED, SECOND_LOOK = "Restated history", "Second look"
 _MOST_CELLS = 5
 # A typed factor is listed if the average moves away from it by this part of the development, and by this much at least.
 _NOTABLE_DRIFT, _LEAST_DRIFT = 0.1, 0.005
+_NOTABLE_NEW_FACTOR = 0.05
 # An origin is listed if its experience is this part of its own booked reserve, and this part of the line's.
 _LARGE_FOR_ORIGIN, _LARGE_FOR_LINE = 0.25, 0.05
 
@@ -72,7 +73,7 @@ def second_looks(last: Last, pair: Pair, entries: Mapping[Key, Grid]) -> Iterato
     def entry(name: str) -> Grid:
         return entries[name, pair.new_place]
 
-    texts = [*_about_overrides(pair, as_numbers(entry("override")).ravel())]
+    texts = [*_about_premiums(pair), *_about_overrides(pair, as_numbers(entry("override")).ravel())]
     for measure in pair.old.amounts:
         texts += _about_factors(pair, measure, as_numbers(entry(f"{measure}_own_factors")).ravel())
         tail = last.numbers(f"{measure}_selected", pair.old_place)[-1]
@@ -96,6 +97,15 @@ def second_looks(last: Last, pair: Pair, entries: Mapping[Key, Grid]) -> Iterato
         yield Change("New origin", pair.new.name, text, needs_a_look=not is_default)
 
 
+def _about_premiums(pair: Pair) -> Iterator[str]:
+    for new, old in pair.origins.items():
+        if pair.new.exposed[new] > pair.old.exposed[old] and pair.new.premiums[new] <= pair.old.premiums[old]:
+            yield (
+                f"{shown(pair.new.origins[new])} has had more exposure, but its premium has not grown. "
+                "Check that it is what has been earned by now."
+            )
+
+
 def _about_overrides(pair: Pair, overrides: Floats) -> Iterator[str]:
     measure = pair.new.amounts[-1]
     for new, old in pair.origins.items():
@@ -116,6 +126,12 @@ def _by_volume(line: Line, measure: str) -> Floats:
 
 def _about_factors(pair: Pair, measure: str, own: Floats) -> Iterator[str]:
     before, now = _by_volume(pair.old, measure), _by_volume(pair.new, measure)
+    for step in range(len(now)):
+        if pair.new.months[step] >= pair.old.months[-1] and abs(now[step] - 1) > _NOTABLE_NEW_FACTOR:
+            yield (
+                f"The new {measure} factor for {step_name(pair.new, step)} is {now[step]:.3f}. It rests on the oldest "
+                "origin, and applies to all the others."
+            )
     for new, old in pair.steps.items():
         drift = abs(now[new] - own[new]) - abs(before[old] - own[new])
         if drift > max(_NOTABLE_DRIFT * abs(own[new] - 1), _LEAST_DRIFT):

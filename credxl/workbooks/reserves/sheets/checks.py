@@ -5,7 +5,7 @@ from typing import NamedTuple
 from credxl.workbooks.reserves.data import Line
 from credxl.workbooks.reserves.review import DE_VYLDER, methods_of
 from credxl.workbooks.reserves.sheets.ages import reaching
-from credxl.workbooks.reserves.sheets.models import TOLERANCE
+from credxl.workbooks.reserves.sheets.models import TOLERANCE, guarded_blocks
 from credxl.workbooks.reserves.sheets.ranges import LEVELS
 from credxl.workbooks.reserves.sheets.settings import LONGEST_TAIL
 from credxl.workbooks.reserves.sheets.sheet import Sheet
@@ -110,6 +110,11 @@ def _line_checks(line: Line) -> list[Check]:
             "its booked figures are not the selected ones. Undo what was typed over them, and use an override.",
         ),
         Check(
+            "Formulas are whole",
+            _all([f"SUMPRODUCT(1*([{name}:all]<>[{name}_copy:all]))=0" for name in guarded_blocks(line)]),
+            "a formula on its Factors or Selection sheet was typed over. Undo that, and use the cream cells.",
+        ),
+        Check(
             "Movement closes",
             _agree("[closing:total]", "[unpaid:total]", size),
             "its movement does not end at the unpaid claims. Look for a formula that was typed over.",
@@ -180,11 +185,11 @@ def add_checks(sheet: Sheet, workings: Sheet) -> None:
     table = sheet.table("", ["The whole review"], total=False)
     for place, check in enumerate(whole):
         table.add(f"review_check_{place}", check.title, _verdict(check), GENERAL)
-    sheet.page.mark(f"B5:K{sheet.row}", 'B5="CHECK"', "white", RED)
+    sheet.page.mark(f"B5:L{sheet.row}", 'B5="CHECK"', "white", RED)
     sheet.formula(sheet.row, 1, 'IF([first_failure]="","","What to do")', style="section")
     sheet.row += 1
     for place in range(len(by_line) + 1):
-        sheet.page.merge(f"A{sheet.row}:K{sheet.row}", "note")
+        sheet.page.merge(f"A{sheet.row}:L{sheet.row}", "note")
         sheet.formula(sheet.row, 1, "[failures]", style="note", place=place)
         sheet.page.set_height(f"A{sheet.row}", 15 if len(by_line) > 10 else 28)
         sheet.row += 1

@@ -4,6 +4,7 @@ A model's notes start with its method, or else give the reason why it does not a
 the first case, so that a model that does not suit a line is no failure.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,13 +12,15 @@ from credxl.errors import WARNING
 from credxl.hosts.engine.warnings import LISTED_MODELS
 from credxl.inputs.periods import GRAINS
 from credxl.workbooks.reserves.data import INCURRED, PAID, Line
-from credxl.workbooks.reserves.review import DE_VYLDER, VOLUME
-from credxl.workbooks.reserves.sheets.ages import reaching
+from credxl.workbooks.reserves.review import BORNHUETTER_FERGUSON, DE_VYLDER, VOLUME
+from credxl.workbooks.reserves.sheets.ages import ratio_rows, reaching
 from credxl.workbooks.reserves.sheets.ranges import LEVELS
 from credxl.workbooks.reserves.sheets.sheet import Draft, Sheet
 
 _SHOW = "<show>"
 _NOTES_HEIGHT = 62
+# A typed factor is doubted if it develops this many times as much as the average.
+_FAR_FACTOR = 3
 # Agreement to within rounding, as a share of the amounts.
 TOLERANCE = "0.000001"
 
@@ -135,9 +138,9 @@ def _add_line(workings: Workings, line: Line, options: str) -> None:
         test = f'CRED_DIAGNOSTICS({triangle},"calendar_p_value","{options}")'
         workings.result(f"{measure}_calendar", f'IF({applies(f"{measure}_chain_ladder_notes")},{test},"")')
     if PAID in triangles:
-        # It runs as far as the selection does: through the paid tail, or else through the case reserves.
-        tail, otherwise = f"[{PAID}_selected:{len(line.ages) - 1}]", '"case"' if INCURRED in triangles else "1"
-        workings.result("forecast_options", f'"{options}; "&CRED_OPTIONS("tail",IF({tail}>1,{tail},{otherwise}))')
+        # It pays the case reserves that are left at the last age. Without those, it can only take the selected tail.
+        tail = '"case"' if INCURRED in triangles else f"MAX([{PAID}_selected:{len(line.ages) - 1}],1)"
+        workings.result("forecast_options", f'"{options}; "&CRED_OPTIONS("tail",{tail})')
         inputs = f"{triangles[PAID]},{triangles.get(INCURRED, '')},<exposure>,[benchmark]"
         # Its total is asked for, and not added up: a spill that feeds a spill would cost credxl refresh a whole round.
         workings.model(
@@ -187,6 +190,29 @@ def _add_chain_ladder(workings: Workings, line: Line, measure: str, triangle: st
         by_credxl, factors = call.replace(_SHOW, "ultimate") + "*[exposed:all]" * bool(line.exposed.min() < 1), "0"
     miss = f"SQRT(SUM(({by_credxl}-{ultimates})^2)/MAX(SUMSQ({ultimates}),1)+{factors})"
     workings.result(f"{measure}_miss", f"IF({applies(notes)},{miss},1)")
+
+
+def guarded_blocks(line: Line) -> list[str]:
+    """Those on the way to the booked figure that neither credxl's chain-ladder nor a total would find typed over."""
+    steps = ("selected", "share", "loss_ratio", BORNHUETTER_FERGUSON, DE_VYLDER)
+    return [*(f"{measure}_{step}" for measure in line.amounts for step in steps), "selected"]
+
+
+def add_copies(workings: Workings, line: Line, sheets: Sequence[Sheet]) -> None:
+    """A second copy of each guarded formula, which the first must equal."""
+    workings.start_band(sheets[0].line)
+    for name in guarded_blocks(line):
+        block = workings.sheet.draft.plan.find(name, sheets[0].line)
+        [sheet] = (sheet for sheet in sheets if sheet.page is block.page)
+        workings.filled(f"{name}_copy", sheet.formulas_of(name), across=block.columns > 1)
+    for measure in line.amounts:
+        own, average = f"[{measure}_own_factors]", f"[{measure}_averages:0,.]"
+        is_far = f"OR({own}-1>{_FAR_FACTOR}*ABS({average}-1)+0.2,{own}<{average}/2,{own}<MIN({average},1)-0.2)"
+        all_struck = f"COUNTA([{measure}_struck:0..{ratio_rows(line) - 1},.])>0"
+        without_average = f'IF({own}="",IF({all_struck},"struck",""),"")'
+        doubt = f'IF({average}="",{without_average},IF(ISNUMBER({own}),IF({is_far},"far",""),""))'
+        workings.filled(f"{measure}_factor_doubts", [doubt] * (len(line.ages) - 1), across=True)
+    workings.start_band(None)
 
 
 def add_notes(sheet: Sheet, models: list[Model], notes: list[str], warnings: list[str]) -> None:

@@ -33,9 +33,7 @@ def add_line_movement(sheet: Sheet, line: Line) -> None:
     base, is_first = line.amounts[0], sheet.draft.review.previous is None
     compared = line.amounts[:1] if is_first else line.amounts
     if is_first:
-        remark = (
-            "There is no earlier review. To see the movement, type the ultimates that you booked into the last table."
-        )
+        remark = "This is a first review. Its prior is the ultimates that you type into the last table, if any."
     sheet.section("Movement of the unpaid claims", remark if is_first else _MEANING)
     table = sheet.by_origin(line)
     experience = "+".join(f"[{measure}_effect]*N([{measure}_surprise])" for measure in compared)
@@ -67,9 +65,9 @@ def add_line_movement(sheet: Sheet, line: Line) -> None:
             _add_stored(sheet, table, f"{measure}_expected", f"{title}: expected")
         table.add(f"{measure}_surprise", "Actual less expected", f'IF({expected}="","",{actual}-{expected})')
         if is_first:
-            table.add(f"{measure}_effect", "Effect of 1 on the ultimate", f'IF({_IS_NEW},"",1)', FACTOR, None)
+            table.add(f"{measure}_effect", "Multiplier into the ultimate", f'IF({_IS_NEW},"",1)', FACTOR, None)
         else:
-            _add_stored(sheet, table, f"{measure}_effect", "Effect of 1 on the ultimate", FACTOR)
+            _add_stored(sheet, table, f"{measure}_effect", "Multiplier into the ultimate", FACTOR)
     _add_booked(sheet, line, is_first)
     sheet.page.freeze(rows=0, columns=1)
     sheet.finish()
@@ -130,7 +128,10 @@ def add_total_movement(sheet: Sheet) -> None:
     draft = sheet.draft
     previous, count = draft.review.previous, len(draft.lines)
     gone = dict(previous.gone) if previous else {}
-    sheet.section("Movement of the unpaid claims", _MEANING if previous else "There is no earlier review.")
+    sheet.section(
+        "Movement of the unpaid claims",
+        _MEANING if previous else "The prior is what you type on each line's Movement sheet, if anything.",
+    )
     table = sheet.table("Line", [*draft.names, *gone])
 
     def of_each_line(formula: str, if_gone: str | None = None) -> Callable[[int], str | None]:

@@ -34,9 +34,11 @@ def add_selection(sheet: Sheet, line: Line) -> None:
 def _add_booked(sheet: Sheet, line: Line) -> None:
     has_paid, has_case = PAID in line.measures, len(line.amounts) == 2
     if has_case:
-        remark = "The second opinion is the credibility forecast. It takes no part in the selection."
+        remark = "The second opinion is the credibility forecast, which ends by paying the case reserves that are left."
     elif has_paid:
-        remark = "The data has no incurred amounts, so IBNR includes the case reserves."
+        remark = (
+            "The data has no incurred amounts, so IBNR includes the case reserves. The second opinion has your tail."
+        )
     else:
         remark = "The data has no payments, so the case reserves are not known, and only IBNR is reserved."
     sheet.section("Booked", remark)
@@ -133,7 +135,7 @@ def _add_basis(sheet: Sheet, line: Line) -> None:
     if line.is_between_ages:
         remarks.append(
             "The shares developed are interpolated between the ages of the triangle. De Vylder and the second opinion "
-            "are fitted at the last of those."
+            "are fitted at the last of those, so for a newer origin the second opinion repeats what you book."
         )
     if line.exposed.min() < 1:
         remarks.append("The newest origin is reserved only for the accidents so far, and its share is of those.")

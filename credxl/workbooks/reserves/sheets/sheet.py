@@ -104,6 +104,12 @@ class Sheet:
         whose = self.line if line is None else line
         self._pending.append(Pending(row, column, formula, form, style, whose, place, is_array))
 
+    def formulas_of(self, name: str) -> list[str]:
+        """Those of a row or a column, before they are spelt."""
+        block = self.draft.plan.find(name, self.line)
+        rows, columns = range(block.top, block.top + block.rows), range(block.left, block.left + block.columns)
+        return [cell.formula for cell in self._pending if cell.row in rows and cell.column in columns]
+
     def write_formulas(self) -> None:
         for cell in self._pending:
             text = self.draft.plan.spell(cell.formula, self.page, cell.line, cell.place)

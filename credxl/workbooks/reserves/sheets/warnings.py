@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from credxl.errors import WARNING
 from credxl.hosts.engine.warnings import READING_WARNINGS
 from credxl.reserving.forecast.doubts import FAR
@@ -9,6 +11,7 @@ from credxl.triangles.conventions import PART_EXPOSED
 from credxl.workbooks.reserves.data import AMOUNTS, PAID, Line
 from credxl.workbooks.reserves.sheets.ages import reaching
 from credxl.workbooks.reserves.sheets.models import Model
+from credxl.workbooks.reserves.sheets.plan import Block
 from credxl.workbooks.reserves.sheets.ranges import NO_RANGE
 from credxl.workbooks.reserves.sheets.sheet import Sheet
 from credxl.workbooks.writing.page import letters
@@ -18,7 +21,7 @@ _PER_MODEL = 3
 _FEWEST_ROWS, _MOST_ROWS = 15, 60
 # The part of the oldest origin's incurred that may still be open without a word about the paid tail.
 _NOTABLE_CASE = 0.02
-_SIGNIFICANT = 0.05
+_SIGNIFICANT, _LARGE_CHANGE = 0.05, 0.25
 _ADVICE = "Each goes when its cause does. To take one off the Summary, choose it in the cell beside it."
 
 
@@ -69,18 +72,52 @@ def _about_selection(line: Line) -> list[str]:
     text = f"the booked reserve is over {FAR} times the second opinion, or under a third of it. Check the selection."
     found.append(_if(f"AND({forecast}>0.001*[ultimate:total],{is_far})", text))
     if len(line.amounts) == 2:
-        is_open = f"[case:0]>{_NOTABLE_CASE}*[ultimate:0],[ibnr:0]<0,[paid_selected:{tail}]=1"
-        text = "the oldest origin has case reserves, but there is no paid tail, so less than those is booked. Type one."
-        found.append(_if(f"AND({is_open})", text))
-    if line.is_between_ages and line.exposed[-1] < 1:
+        is_short = f"[case:0]>{_NOTABLE_CASE}*[ultimate:0],[unpaid:0]<0.75*[case:0]"
+        text = "the oldest origin books well under its case reserves. It may need a larger paid tail."
+        found.append(_if(f"AND({is_short})", text))
+    is_running_off = newest > 0 and not line.measures[base].latest[-2] and np.isnan(line.premiums[-1])
+    if line.is_between_ages and line.exposed[-1] < 1 and not is_running_off:
         on_nothing = "+".join(f"([{name}:{newest}]=0)*[{name}_chain_ladder_weight:{newest}]" for name in line.amounts)
         text = "the newest origin stands at 0, so the chain-ladder gives it no reserve. Give BF its weight."
         found.append(_if(f'AND({on_nothing}>0,[override:{newest}]="")', text))
     return found
 
 
-def _about_data(line: Line) -> list[str]:
+def _about_entries(line: Line, is_first: bool) -> list[str]:
     found = []
+    for measure in line.amounts:
+        doubts = f"[{measure}_factor_doubts:all]"
+        text = f"one of your {measure} factors is far from the average of its age. Check it."
+        found.append(_if(f'COUNTIF({doubts},"far")>0', text))
+        text = f"all the {measure} link ratios of an age are struck out, so its factor is 1. Type one, or keep a ratio."
+        found.append(_if(f'COUNTIF({doubts},"struck")>0', text))
+    found.append(_if('COUNTIF([own_loss_ratio:all],"<0.05")>0', "a loss ratio of yours is under 5%. Check it."))
+    if is_first:
+        text = "an ultimate on the Movement sheet is below the amount of that time. Type ultimates there, not reserves."
+        found.append(_if(f'SUMPRODUCT(([booked:all]<>"")*([booked:all]<0.9*[{line.amounts[0]}_before:all]))>0', text))
+    return found
+
+
+def _about_movement() -> str:
+    is_large = f"ABS([assumptions:total])>MAX({_LARGE_CHANGE}*ABS([prior_unpaid:total]),0.005*ABS([ultimate:total]))"
+    text = f"changed assumptions are over {_LARGE_CHANGE:.0%} of what was booked. Compare the factors with last time's."
+    return _if(is_large, text)
+
+
+def _about_data(line: Line) -> list[str]:
+    is_absurd = (
+        "AND(ISNUMBER([loss_ratio:total]),OR([loss_ratio:total]>10,ABS([loss_ratio:total])<0.01),[ultimate:total]<>0)"
+    )
+    changed = ",".join(
+        f"ABS(SUM([{name}_triangle:all])-[{name}_as_read])>0.000000001*ABS([{name}_as_read])" for name in line.amounts
+    )
+    found = [
+        _if(
+            is_absurd,
+            "the loss ratio is over 1,000% or under 1%. Check that premiums and claims are in the same units.",
+        ),
+        _if(f"OR({changed})", "a triangle on the Data sheet is no longer as it was read from the file."),
+    ]
     for measure in line.amounts:
         text = (
             f"high or low {measure} link ratios gather on some diagonals (Mack's calendar test, at 5%). Inflation or a "
@@ -123,12 +160,19 @@ def _doubts(workings: Sheet, models: list[Model]) -> list[Doubt]:
     doubts = []
     if kept := draft.plan.blocks.get(("file_warnings", None)):
         doubts += [Doubt(None, "Reading the data", f'[file_warnings:{place}]&""') for place in range(kept.rows)]
+    text = "a spot rate is over 25%. Check the yield curve."
+    doubts.append(Doubt(None, "Settings", _if("MAX([rate_used:all])>0.25", text)))
     if ("dealt_with", None) in draft.plan.blocks:
         waiting = 'SUMPRODUCT(1*([dealt_with:all]=""))'
-        text = f'of what rolling forward found, "&{waiting}&" must still be looked at and marked on the Changes sheet.'
+        text = f'the Changes sheet has "&{waiting}&" of its findings still to be marked as seen.'
         doubts.append(Doubt(None, "Rolling forward", _if(f"{waiting}>0", text)))
     for place, line in enumerate(draft.lines):
-        doubts += [Doubt(place, "Selection", text) for text in _about_selection(line)]
+        for measure in line.amounts:
+            workings.put(workings.row, 1, float(np.nansum(line.measures[measure].history)))
+            draft.plan.add((f"{measure}_as_read", place), Block(workings.page, workings.row, 1))
+            workings.row += 1
+        selection = [*_about_entries(line, draft.review.previous is None), *_about_selection(line), _about_movement()]
+        doubts += [Doubt(place, "Selection", text) for text in selection]
         doubts += [Doubt(place, "Data", text) for text in _about_data(line)]
         for model in (model for model in models if model.line == place):
             doubts += _of_model(workings, model)

@@ -1,4 +1,4 @@
-"""Case reserves beside movements, which may be the changes in them or their balances."""
+"""Balances as changes: case reserves beside movements, and each claim's running totals."""
 
 from dataclasses import replace
 
@@ -10,8 +10,8 @@ from credxl.inputs.arrays import Floats, Integers
 from credxl.inputs.entries import Kind
 from credxl.inputs.headings import Role, says_cumulative
 from credxl.inputs.labels import heading_words
-from credxl.inputs.listing_columns import combine, read_column
-from credxl.inputs.long_table import HeadedColumn, LongTable
+from credxl.inputs.listing_columns import Column, combine, read_column
+from credxl.inputs.long_table import HeadedColumn, LongTable, read_either_way
 from credxl.triangles.listing.timeline import Timeline
 from credxl.workbooks.reserves.reading.listing.named import CASE_BALANCE, CASE_CHANGE, Named
 from credxl.workbooks.reserves.reading.listing.rows import Amounts, Rows
@@ -44,26 +44,68 @@ def undecided(heading: str, named: Named) -> InputError:
     )
 
 
+def are_running_totals(table: LongTable, rows: Rows, timeline: Timeline) -> bool:
+    """Whether totals to date are listed when a claim moves, and not for all claims at each valuation."""
+    claims = _claim_columns(table)
+    if not claims:
+        return False
+    claim = combine([rows.origin, _on_rows(table, claims[0], rows)])[0]
+    date = np.unique(timeline.order, return_inverse=True)[1]
+    listed = np.unique(np.column_stack([claim, date]), axis=0)
+    skips_a_date = (np.diff(listed[:, 1])[np.diff(listed[:, 0]) == 0] > 1).any()
+    return bool(skips_a_date or _has_any_days(rows))
+
+
+def _has_any_days(rows: Rows) -> bool:
+    """Valuations open or close a month, and transactions fall anywhere in it."""
+    days = {moment.day for label in rows.development.labels[:200] if (moment := read_either_way(label))}
+    return len({day for day in days if 1 < day < 28}) >= 5
+
+
+def of_unnumbered_claims(table: LongTable, rows: Rows) -> list[str]:
+    if _claim_columns(table) or not _has_any_days(rows):
+        return []
+    return [
+        "Warning: the totals to date look like single claims', and rows of one origin date replace one another. "
+        "Add a column headed Claim number."
+    ]
+
+
+def _on_rows(table: LongTable, column: HeadedColumn, rows: Rows) -> Column:
+    return read_column(table.from_top(column), str(column)).rows(rows.positions)
+
+
 def as_changes(
-    table: LongTable, rows: Rows, timeline: Timeline, apart: list[HeadedColumn], heading: str, named: Named
+    table: LongTable,
+    rows: Rows,
+    timeline: Timeline,
+    apart: list[HeadedColumn],
+    measure: str,
+    heading: str,
+    named: Named,
 ) -> Amounts:
     """Each balance less the one before it, of the same claim or else of the same origin and segment.
 
     `apart` are the columns of lines and of measures.
     """
-    case = rows.amounts[CASE]
-    case.block.refuse(case.block.filled & ~case.block.numeric & ~case.block.holds(Kind.DASH))
-    values = np.where(case.block.holds(Kind.DASH), 0.0, case.block.values)[:, 0]
+    balances = rows.amounts[measure]
+    balances.block.refuse(balances.block.filled & ~balances.block.numeric & ~balances.block.holds(Kind.DASH))
+    values = np.where(balances.block.holds(Kind.DASH), 0.0, balances.block.values)[:, 0]
     listed = np.flatnonzero(~np.isnan(values))
     if not np.count_nonzero(values[listed]):
-        return case
-    claims = _claim_columns(table)
-    segments = [] if claims else table.having(Role.SEGMENT)
-    keys = [
-        read_column(table.from_top(column), str(column)).rows(rows.positions)
-        for column in (*apart, *segments, *claims[:1])
-    ]
-    series = combine([rows.origin, *keys])[0]
+        return balances
+    claims, segments = _claim_columns(table), table.having(Role.SEGMENT)
+
+    def series_by(columns: list[HeadedColumn]) -> Integers:
+        return combine([rows.origin, *(_on_rows(table, column, rows) for column in (*apart, *columns))])[0]
+
+    def count_balances(series: Integers) -> int:
+        return len(np.unique(np.column_stack([series, timeline.order])[listed], axis=0))
+
+    series = series_by([*segments, *claims[:1]])
+    # A claim that moves to another segment stays one claim. One that stands in two on a day has a balance in each.
+    if claims and segments and count_balances(whole := series_by(claims[:1])) == count_balances(series):
+        series = whole
     in_order = listed[np.lexsort((timeline.order[listed], series[listed]))]
     follows = np.diff(series[in_order], prepend=-1) == 0
     same_time = follows & (np.diff(timeline.order[in_order], prepend=-1) == 0)
@@ -72,11 +114,11 @@ def as_changes(
             f"{heading} is taken for balances of case reserves, but the rows do not say which claim each is of. Add a "
             f"column headed Claim number. If they are changes, give {named.flag(case_change=heading)}."
         )
-    _refuse_open_order(case, in_order, same_time, values, series)
+    _refuse_open_order(balances, in_order, same_time, values, series)
     changes = np.full(len(values), np.nan)
     changes[in_order] = values[in_order] - np.where(follows, np.roll(values[in_order], 1), 0.0)
     kinds = np.where(np.isnan(changes), Kind.BLANK, Kind.NUMBER).astype(np.int8)
-    return replace(case, block=replace(case.block, values=changes[:, None], kinds=kinds[:, None]))
+    return replace(balances, block=replace(balances.block, values=changes[:, None], kinds=kinds[:, None]))
 
 
 def _claim_columns(table: LongTable) -> list[HeadedColumn]:
@@ -89,13 +131,13 @@ def _claim_columns(table: LongTable) -> list[HeadedColumn]:
 
 
 def _refuse_open_order(
-    case: Amounts, in_order: Integers, same_time: np.ndarray, values: Floats, series: Integers
+    balances: Amounts, in_order: Integers, same_time: np.ndarray, values: Floats, series: Integers
 ) -> None:
     """Of a claim's two balances on one day the lower row stands, which needs the rows to run forwards in time."""
     differs = same_time & (np.diff(values[in_order], prepend=0) != 0)
     runs_backwards = ((np.diff(in_order) < 0) & (np.diff(series[in_order]) == 0)).any()
     if differs.any() and runs_backwards:
-        raise case.block.error(
+        raise balances.block.error(
             int(in_order[differs.argmax()]),
             0,
             "the claim has another balance on that date. Sort the rows from the earliest to the latest.",

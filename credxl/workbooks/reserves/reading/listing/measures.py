@@ -208,7 +208,8 @@ def _choose(
             return
         choices = alike or choices
     elif measure in AMOUNTS and len(choices) == 1:
-        choices = [*_rivals(choices[0], offered), *choices]
+        # The first is the example in the message.
+        choices = sorted([*_rivals(choices[0], offered), *choices], key=_is_side_cost)
 
     names = list_words(term.name for term in choices)
     if len(choices) == 1:
@@ -265,10 +266,19 @@ def _left_aside(offered: Sequence[Term], found: Measures, named: Named) -> list[
     strange = [
         term.name for term in unused if term.is_label and role_of(term.name) in (None, Role.AMOUNT, Role.SEGMENT)
     ]
+    parts = [term for term in unused if PAID in found.terms and PAID not in named.parts and _is_part_of_claims(term)]
     others = [
-        term.name for term in unused if term.name not in strange and (term.is_label or term.column.role in LOSSES)
+        term.name
+        for term in unused
+        if term.name not in strange and term not in parts and (term.is_label or term.column.role in LOSSES)
     ]
     notes = [f"Left {list_words(others, 'and')} aside."] if others else []
+    if parts:
+        signed = (replace(term, sign=-1) if _is_positive_recovery(term) else term for term in parts)
+        notes.append(
+            f"Warning: {list_words((term.name for term in parts), 'and')} {'are' if len(parts) > 1 else 'is'} not in "
+            f"the reserve. To count that too, give {named.flag(paid=spell((*found.terms[PAID], *signed)))}."
+        )
     if strange and PAID not in named.parts:
         joined = "+".join([*(term.name for term in found.terms.get(PAID, ())), strange[0]])
         notes.append(
@@ -276,6 +286,22 @@ def _left_aside(offered: Sequence[Term], found: Measures, named: Named) -> list[
             f"is not clear what they are. To count them, name them, as in {named.flag(paid=joined)}."
         )
     return notes
+
+
+def _is_part_of_claims(term: Term) -> bool:
+    """A column of expenses or recoveries, but not of their reserves."""
+    is_component = vocabulary.COMPONENT.search(heading_words(term.name))
+    return bool(is_component) and not term.is_label and measure_in_heading(term.name) not in (CASE, INCURRED)
+
+
+def _is_positive_recovery(term: Term) -> bool:
+    total = sum(cell for cell in term.column.cells if isinstance(cell, float | int))
+    return bool(vocabulary.RECOVERY.search(heading_words(term.name))) and total > 0
+
+
+def _is_side_cost(term: Term) -> bool:
+    words = heading_words(term.name)
+    return bool(vocabulary.COMPONENT.search(words)) and "indemnity" not in words
 
 
 def _of_ibnr(offered: Sequence[Term], found: Measures, named: Named) -> list[str]:

@@ -118,7 +118,7 @@ def check_adding_up(table: LongTable, used: Columns, lines: Columns, named: Name
                 f"The column {column} tells several valuations apart within one {development}, and amounts to date do "
                 "not add up over time. Keep the last of each, or give the development as one column of dates."
             )
-        if len(set(column.cells)) > _MOST_SEGMENTS or (column.numeric and measure_in_heading(column.heading)):
+        if len(set(column.cells)) > _MOST_SEGMENTS or _holds_amounts(column):
             continue
         if not (lines and column.role != Role.CURRENCY and determines(times[2:], column.cells)):
             refuse_adding_across(column, amount)
@@ -134,6 +134,11 @@ def check_adding_up(table: LongTable, used: Columns, lines: Columns, named: Name
         return [f"The rows are added up over {parts}."]
     apart = named.flag(line="+".join(map(str, [min(segments or added, key=lambda column: column.numeric), *lines])))
     return [f"Warning: the rows are added up over {parts}. To reserve for each apart, give {apart}."]
+
+
+def _holds_amounts(column: HeadedColumn) -> bool:
+    is_headed_so = measure_in_heading(column.heading) or vocabulary.COMPONENT.search(heading_words(column.heading))
+    return column.numeric and bool(is_headed_so or any(isinstance(cell, float) and cell % 1 for cell in column.sample))
 
 
 def _is_no_line(label: Any) -> bool:

@@ -20,7 +20,7 @@ from credxl.workbooks.reserves.reading.listing import case, premium, roles, segm
 from credxl.workbooks.reserves.reading.listing.forms import Forms
 from credxl.workbooks.reserves.reading.listing.margins import without_footers, without_units
 from credxl.workbooks.reserves.reading.listing.measures import Measures, find_measures, spell
-from credxl.workbooks.reserves.reading.listing.named import DEVELOPMENT, ORIGIN, Named
+from credxl.workbooks.reserves.reading.listing.named import CASE_BALANCE, DEVELOPMENT, ORIGIN, Named
 from credxl.workbooks.reserves.reading.listing.rows import Rows, read_rows
 from credxl.workbooks.reserves.reading.listing.sums import LineSums, add_up
 from credxl.workbooks.reserves.reading.listing.timing import Timing, place_in_time
@@ -41,6 +41,11 @@ class _Listing:
     @property
     def used(self) -> list[HeadedColumn]:
         return [*self.times, *self.measures.columns]
+
+    @property
+    def apart(self) -> list[HeadedColumn]:
+        """The columns of lines and of measures."""
+        return [*self.lines, *([self.measures.labels] if self.measures.labels else [])]
 
 
 def read_table(table: LongTable, named: Named, request: Request, found: Found, where: str, line: str = "") -> None:
@@ -67,6 +72,16 @@ def read_table(table: LongTable, named: Named, request: Request, found: Found, w
         forms, found.totals_by_evidence = Forms(headings, True), True
         found.say(["The amounts are plainly totals to date, and are read so. For movements, set cumulative=FALSE."])
         timing, counted, sums = _add_up(rows, by_line, forms, request)
+    if forms.cumulative and case.are_running_totals(listing.table, rows, timing.timeline):
+        every_has_claims, rows = every is rows, _as_movements(listing, rows, timing, forms)
+        every, forms = rows if every_has_claims else every, Forms(dict.fromkeys(headings, "movements"), False)
+        listing = replace(
+            listing, named=Named({part: text for part, text in named.parts.items() if part != CASE_BALANCE})
+        )
+        found.say(["Each claim's totals to date stand until its next row, and their changes are the movements."])
+        timing, counted, sums = _add_up(rows, by_line, forms, request)
+    elif forms.cumulative:
+        found.say(case.of_unnumbered_claims(listing.table, rows))
     found.say(segments.check_adding_up(listing.table, listing.used, listing.lines, named, forms.cumulative))
     forms.check(sums, found, is_rolled=request.earlier is not None)
     if CASE in headings:
@@ -138,6 +153,19 @@ def _add_up(
     return timing, counted, {name: own for name, own in sums.items() if own.triangles}
 
 
+def _as_movements(listing: _Listing, rows: Rows, timing: Timing, forms: Forms) -> Rows:
+    to_date = dict(forms.to_date)
+    if CASE in forms.headings:
+        values = rows.amounts[CASE].block.values[:, 0]
+        to_date[CASE] = bool(case.is_balance(forms.headings[CASE], values, listing.named, beside_totals=True))
+    changes = {
+        name: case.as_changes(listing.table, rows, timing.timeline, listing.apart, name, heading, listing.named)
+        for name, heading in forms.headings.items()
+        if to_date[name]
+    }
+    return replace(rows, amounts=rows.amounts | changes)
+
+
 def _with_case(
     listing: _Listing, rows: Rows, timing: Timing, counted: dict[str, Integers], forms: Forms, found: Found
 ) -> dict[str, LineSums] | None:
@@ -154,8 +182,9 @@ def _with_case(
         form = "balances, each of which stands until the next" if balance else "changes"
         found.say([f"The case reserves in {heading} are read as {form}."])
     if balance and not beside_totals:
-        apart = [*listing.lines, *([listing.measures.labels] if listing.measures.labels else [])]
-        amounts[CASE] = case.as_changes(listing.table, rows, timing.timeline, apart, heading, listing.named)
+        amounts[CASE] = case.as_changes(
+            listing.table, rows, timing.timeline, listing.apart, CASE, heading, listing.named
+        )
     to_date = forms.to_date | {CASE: balance and beside_totals}
     sums = {
         name: add_up(timing.timeline, own, amounts, to_date, forms.stated is not None) for name, own in counted.items()
