@@ -10,7 +10,7 @@ from credxl.errors import WARNING, InputError, warnings_among
 from credxl.hosts.engine.refresh import Report, without_garbage_collection
 from credxl.triangles.from_grid import read_range, read_triangle
 from credxl.workbooks.reserves import record
-from credxl.workbooks.reserves.data import Line, ReviewData
+from credxl.workbooks.reserves.data import MOST_LINES, Line, ReviewData
 from credxl.workbooks.reserves.review import Review
 from credxl.workbooks.reserves.sheets.ages import reaching
 from credxl.workbooks.reserves.sheets.by_origin import add_by_origin
@@ -31,7 +31,6 @@ from credxl.workbooks.reserves.sheets.triangles import add_triangles
 from credxl.workbooks.reserves.sheets.warnings import add_warnings
 from credxl.workbooks.writing.page import Page
 
-MOST_LINES = 150
 _LINE_SHEETS = ("Data", "Factors", "Selection", "Movement", "Payments")
 # A sheet's name has 31 characters, of which the longest of those and a space take ten.
 _LONGEST_PREFIX = 21

@@ -10,6 +10,7 @@ from credxl.inputs.arrays import Floats, Labels
 PAID, INCURRED, REPORTED_COUNTS, CLOSED_COUNTS = "paid", "incurred", "reported_counts", "closed_counts"
 # Those that are projected. A line has at least one.
 AMOUNTS = (PAID, INCURRED)
+MOST_LINES = 100
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,12 @@ def money_width(total: float) -> float:
     return max(len(f"{total * 100:,.0f}") + 1, 12)
 
 
+def _listed(words: Iterable[str]) -> list[str]:
+    choices = list(words)
+    assert not any("," in word for word in choices), "Excel splits a list of choices at every comma"
+    return choices
+
+
 class Page:
     """Its `sheet` and the writer's `book` are XlsxWriter's, and are for the modules of this folder alone."""
 
@@ -140,11 +146,11 @@ class Page:
         return f"'{self.name}'!{xl_range_abs(top, left, top + size[0] - 1, left + size[1] - 1)}"
 
     def choices(self, cells: str, words: Iterable[str]) -> None:
-        self.sheet.data_validation(cells, {"validate": "list", "source": list(words)})
+        self.sheet.data_validation(cells, {"validate": "list", "source": _listed(words)})
 
     def suggest(self, cells: str, words: Iterable[str]) -> None:
         """A list to choose from, in cells that also take anything else."""
-        self.sheet.data_validation(cells, {"validate": "list", "source": list(words), "show_error": False})
+        self.sheet.data_validation(cells, {"validate": "list", "source": _listed(words), "show_error": False})
 
     def strike(self, cells: str, condition: str) -> None:
         self._look_if(cells, condition, {"font_strikeout": True, "font_color": "#C00000"})

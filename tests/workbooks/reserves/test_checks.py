@@ -141,7 +141,7 @@ def test_incurred_alone_says_that_it_reserves_only_ibnr(credxl):
             {("paid_usual_average", 1): "Without high and low", ("paid_struck", 1, (3, 0)): "x"},
             "average=medial; exclude=2019@12",
         ),
-        ({("paid_usual_average", 1): "Volume, latest 5", "paid_tail_1": "weibull"}, "last_n=5; tail=weibull"),
+        ({("paid_usual_average", 1): "Latest 5 by volume", "paid_tail_1": "weibull"}, "last_n=5; tail=weibull"),
     ],
 )
 def test_the_sheet_s_averages_are_those_of_the_formulas(credxl, entries, options):

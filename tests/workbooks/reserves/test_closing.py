@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 START = 2018 * 12
 PREMIUM = {"Motor": 9000.0, "Liability": 5000.0}
 STEPS = ("prior_unpaid", "period_paid", "new_origins", "experience", "assumptions")
-AVERAGES = {"simple": "Simple", "latest 3": "Volume, latest 3"}
+AVERAGES = {"simple": "Simple", "latest 3": "Latest 3 by volume"}
 
 
 def movements(line):

@@ -102,7 +102,7 @@ def _factors(book: Book, line: Line, settings: dict[str, object]) -> dict[Key, G
     blocks: dict[str, Grid] = {
         "own_factors": [own[:steps]],
         "tail": [[float(np.prod(beyond)) if beyond else settings.get("tail", 1.0)]],
-        "selected": [factors.tolist()],
+        "selected": [[*factors.tolist()]],
         "to_ultimate": [[*products_onwards(factors)[:-1].tolist()]],
         "usual_average": [[_AVERAGES.get(str(settings.get("average")).casefold(), VOLUME)]],
         "latest_periods": [[settings.get("last_n")]],

@@ -9,7 +9,7 @@ from credxl.workbooks.reserves.sheets.sheet import Sheet, shown
 from credxl.workbooks.reserves.sheets.triangles import TITLES
 from credxl.workbooks.writing.page import FACTOR, GENERAL, SHARE
 
-AVERAGES = (VOLUME, SIMPLE, LEAST_SQUARES, "Volume, latest 5", "Volume, latest 3", "Without high and low")
+AVERAGES = (VOLUME, SIMPLE, LEAST_SQUARES, "Latest 5 by volume", "Latest 3 by volume", "Without high and low")
 
 
 def add_factors(sheet: Sheet, line: Line) -> None:

@@ -19,14 +19,13 @@ from credxl.inputs.periods import read_moment
 from credxl.inputs.settings import list_words
 from credxl.inputs.unused_columns import distinct_labels, name_some, refuse_adding_across, total_labels
 from credxl.triangles.ages import read_age
-from credxl.workbooks.reserves.data import AMOUNTS
+from credxl.workbooks.reserves.data import AMOUNTS, MOST_LINES
 from credxl.workbooks.reserves.reading.listing.margins import blanking
 from credxl.workbooks.reserves.reading.listing.named import LINE, Named
 from credxl.workbooks.reserves.reading.parts import CASE
 from credxl.workbooks.reserves.reading.words import measure_in_heading, tidy_name
 
 Columns = Sequence[HeadedColumn]
-MOST_LINES = 100
 # A column with more labels than this numbers the claims or holds amounts.
 _MOST_SEGMENTS = 2_000
 
