@@ -1,19 +1,19 @@
 """What the user should know after rolling forward: restated history, and choices that may have gone stale."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from credxl.inputs.arrays import Floats, Mask
 from credxl.reserving.development.factors import average_factors
-from credxl.workbooks.reserves.data import Line
+from credxl.workbooks.reserves.data import Line, ReviewData
 from credxl.workbooks.reserves.review import Change, Grid, Key, default_weight, methods_of
 from credxl.workbooks.reserves.rolling.carrying import step_name
 from credxl.workbooks.reserves.rolling.last import Last, as_numbers
 from credxl.workbooks.reserves.rolling.matching import Pair
 from credxl.workbooks.reserves.sheets.sheet import shown
 
-RESTATED, SECOND_LOOK = "Restated history", "Second look"
+RESTATED, SECOND_LOOK, _LINES = "Restated history", "Second look", "Lines"
 _MOST_CELLS = 5
 # A typed factor is listed if the average moves away from it by this part of the development, and by this much at least.
 _NOTABLE_DRIFT, _LEAST_DRIFT = 0.1, 0.005
@@ -26,6 +26,48 @@ def amount(value: float, rounded: bool = True) -> str:
     return (
         "blank" if np.isnan(value) else f"{value:,.{0 if abs(value) >= 1000 and rounded else 2}f}".removesuffix(".00")
     )
+
+
+def about_lines(last: Last, data: ReviewData, pairs: Sequence[Pair], gone: dict[str, float]) -> Iterator[Change]:
+    for what, unpaid in gone.items():
+        text = (
+            f"{what.removesuffix(', gone')} is not in the new data. Its {amount(unpaid)} of unpaid claims are released "
+            "under changed assumptions, and its selections are not carried."
+        )
+        yield Change("No longer there", "", text)
+    paired = {pair.new_place for pair in pairs}
+    for line in (line for place, line in enumerate(data.lines) if place not in paired):
+        yield Change("New line", line.name, "It starts with the default selection, and counts as new origins.")
+    for pair in pairs:
+        if pair.old.name and pair.old.name != pair.new.name:
+            text = f"It is taken for last time's {pair.old.name}."
+            yield Change(_LINES, pair.new.name, text, pair.old.name.casefold() != pair.new.name.casefold())
+        if earlier := [shown(origin) for origin in pair.new.origins[: min(pair.origins)]]:
+            yield Change(
+                _LINES, pair.new.name, f"The data has earlier origins, which count as new: {', '.join(earlier)}."
+            )
+        for measure in set(pair.new.amounts) - set(pair.old.amounts):
+            opening = " What was booked now counts with its case reserves." * (pair.new.amounts[0] == measure)
+            text = f"It now has {measure} amounts too. Origins without your weights take the mean of both."
+            yield Change(_LINES, pair.new.name, text + opening)
+    if moved := [pair for pair in pairs if pair.old_place != pair.new_place]:
+        numbers = ", ".join(f"{pair.new.name} is {pair.new_place + 1}" for pair in moved)
+        yield Change(_LINES, "", f"In names such as paid_tail_1, the lines have other numbers: {numbers}.", False)
+
+
+def about_review(last: Last, data: ReviewData, pairs: Sequence[Pair], passed: int) -> Iterator[Change]:
+    status = last.one("status")
+    if isinstance(status, str) and status.startswith("CHECK"):
+        yield Change("Last review", "", f"It was saved with a check that failed. {status}")
+    if data.units and last.data.units and data.units != last.data.units:
+        yield Change("Units", "", f"The last review was in {last.data.units}, and the data is in {data.units}.")
+    if passed > max(12, *(pair.new.period_months for pair in pairs)):
+        yield Change(
+            "Valuation", "", f"{passed} months have passed since the last review, and the movement covers all."
+        )
+    rates = as_numbers(last.cells.get(("rates", None), [[None]]))
+    if np.nan_to_num(rates).any():
+        yield Change(SECOND_LOOK, "", "The yield curve on the Settings sheet is last time's.")
 
 
 def _differ(old: Floats, new: Floats) -> Mask:

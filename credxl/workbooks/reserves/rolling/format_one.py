@@ -33,7 +33,7 @@ from credxl.workbooks.reserves.rolling.additions import (
     marked_cells,
 )
 from credxl.workbooks.reserves.rolling.last import Last, as_numbers, values_in
-from credxl.workbooks.reserves.rolling.matching import Pair, has_one_history
+from credxl.workbooks.reserves.rolling.matching import Pair
 from credxl.workbooks.reserves.sheets.settings import CURVE_YEARS
 
 _METHODS = {"chain-ladder": CHAIN_LADDER, "bornhuetter-ferguson": BORNHUETTER_FERGUSON, "de vylder": DE_VYLDER}
@@ -126,18 +126,15 @@ def _selection(book: Book, line: Line) -> dict[Key, Grid]:
     return {(name, 0): grid for name, grid in blocks.items()}
 
 
-def added_lines_up(last: Last, data: ReviewData) -> bool:
-    """That release added up the lines of a listing. Its selections are then for their sum, and for none of them."""
-    [old] = last.data.lines
-    pairs = (Pair(old, line, 0, place) for place, line in enumerate(data.lines))
-    return len(data.lines) > 1 and not any(map(has_one_history, pairs))
+def nearest(last: Last, data: ReviewData) -> tuple[float, str]:
+    """How far the triangle is from the line and measure of the new data that is most like it, and that measure."""
+    pairs = [Pair(last.data.lines[0], line, 0, place) for place, line in enumerate(data.lines)]
+    distances = [(pair.distance(PAID, name), name) for pair in pairs for name in pair.new.amounts]
+    return min(distances, key=lambda found: found[0])
 
 
 def as_its_measure(last: Last, data: ReviewData) -> Last:
-    """The triangle was of whichever measure of the new data has its history."""
-    [old] = last.data.lines
-    pairs = [Pair(old, line, 0, place) for place, line in enumerate(data.lines)]
-    measure = min((pair.distance(PAID, name), name != PAID, name) for pair in pairs for name in pair.new.amounts)[-1]
+    [old], (_, measure) = last.data.lines, nearest(last, data)
     cells = {
         (measure + name.removeprefix(PAID) if name.startswith(f"{PAID}_") else name, line): grid
         for (name, line), grid in last.cells.items()

@@ -76,7 +76,7 @@ def pair_lines(old: ReviewData, new: ReviewData) -> list[Pair]:
 
     for place in sorted(set(range(len(new.lines))) - set(places)):
         left = [pair(place, old_place) for old_place in range(len(old.lines)) if old_place not in places.values()]
-        alike = [candidate for candidate in left if has_one_history(candidate)]
+        alike = [candidate for candidate in left if _has_one_history(candidate)]
         if len(alike) == 1:
             places[place] = alike[0].old_place
     if not places:
@@ -88,8 +88,10 @@ def pair_lines(old: ReviewData, new: ReviewData) -> list[Pair]:
     return [pair(*both) for both in sorted(places.items())]
 
 
-def has_one_history(pair: Pair) -> bool:
-    return any(pair.distance(pair.old.amounts[0], measure) < 0.001 for measure in pair.new.amounts)
+def _has_one_history(pair: Pair) -> bool:
+    """A line that had no name has nothing else to go by, and so may have been restated a little."""
+    most = 0.001 if pair.old.name else 0.02
+    return any(pair.distance(pair.old.amounts[0], measure) < most for measure in pair.new.amounts)
 
 
 def months_passed(pairs: Sequence[Pair]) -> int:

@@ -14,11 +14,11 @@ from credxl.inputs.settings import normal_name
 from credxl.workbooks.reserves import record
 from credxl.workbooks.reserves.data import Line, Reading, ReviewData
 from credxl.workbooks.reserves.reading.source import read_files
-from credxl.workbooks.reserves.review import Change, Grid, Key, Previous, Review
+from credxl.workbooks.reserves.review import Grid, Key, Previous, Review
 from credxl.workbooks.reserves.rolling import format_one
 from credxl.workbooks.reserves.rolling.carrying import Carrier
 from credxl.workbooks.reserves.rolling.expectation import booked_ultimates, expectation
-from credxl.workbooks.reserves.rolling.findings import SECOND_LOOK, amount, restatements, second_looks
+from credxl.workbooks.reserves.rolling.findings import about_lines, about_review, restatements, second_looks
 from credxl.workbooks.reserves.rolling.last import Last, as_numbers, calculated_book, read_format_two
 from credxl.workbooks.reserves.rolling.matching import Pair, months_passed, pair_lines
 from credxl.workbooks.reserves.sheets.ages import amounts_earlier
@@ -26,7 +26,6 @@ from credxl.workbooks.reserves.sheets.sheet import shown
 
 # Reads the new data again, as at an earlier date.
 Read = Callable[[str], ReviewData]
-_LINES = "Lines"
 
 
 @without_garbage_collection()
@@ -50,9 +49,12 @@ def roll_to_files(
     options = _merged(before.pop("options"), now.pop("options"))
     reading = Reading(options, **{name: now[name] or before[name] for name in before})
     found = read_files(data, reading, valuation, beside, last.data)
-    if last.is_format_one and format_one.added_lines_up(last, found):
-        columns = ",".join(filter(None, (reading.columns, "line=none")))
-        found = read_files(data, replace(reading, columns=columns), valuation, beside, last.data)
+    if last.is_format_one and len(found.lines) > 1:
+        # That release added up the lines of a listing. Its selections are then for their sum, and for none of them.
+        with suppress(InputError):
+            columns = ",".join(filter(None, (reading.columns, "line=none")))
+            added_up = read_files(data, replace(reading, columns=columns), valuation, beside, last.data)
+            found = min(found, added_up, key=lambda candidate: format_one.nearest(last, candidate)[0])
     return roll(last, found, lambda date: read_files(data, found.reading, date, beside, last.data))
 
 
@@ -89,7 +91,7 @@ def roll(last: Last, data: ReviewData, read: Read) -> Review:
     opening = sum(gone.values()) + sum(_opening(entries, line, place) for place, line in enumerate(data.lines))
 
     # 4. Say what has changed.
-    changes = [*_about_lines(last, data, pairs, gone), *_about_review(last, data, pairs, passed)]
+    changes = [*about_lines(last, data, pairs, gone), *about_review(last, data, pairs, passed)]
     for pair in pairs:
         changes += restatements(pair, then.get(pair.new.name))
     for pair in pairs:
@@ -169,46 +171,4 @@ def _gone(last: Last, pairs: Sequence[Pair]) -> Iterator[tuple[str, float]]:
             yield f"{line.name} {span}, gone".strip(), float(unpaid[dropped].sum())
     total = last.one("total_unpaid")
     if isinstance(total, float) and not np.isclose(total, in_lines, rtol=1e-9, atol=1e-6):
-        yield "Typed over the total, gone", total - in_lines
-
-
-def _about_lines(last: Last, data: ReviewData, pairs: Sequence[Pair], gone: dict[str, float]) -> Iterator[Change]:
-    for what, unpaid in gone.items():
-        text = (
-            f"{what.removesuffix(', gone')} is not in the new data. Its {amount(unpaid)} of unpaid claims are released "
-            "under changed assumptions, and its selections are not carried."
-        )
-        yield Change("No longer there", "", text)
-    paired = {pair.new_place for pair in pairs}
-    for line in (line for place, line in enumerate(data.lines) if place not in paired):
-        yield Change("New line", line.name, "It starts with the default selection, and counts as new origins.")
-    for pair in pairs:
-        if pair.old.name and pair.old.name != pair.new.name:
-            text = f"It is taken for last time's {pair.old.name}."
-            yield Change(_LINES, pair.new.name, text, pair.old.name.casefold() != pair.new.name.casefold())
-        if earlier := [shown(origin) for origin in pair.new.origins[: min(pair.origins)]]:
-            yield Change(
-                _LINES, pair.new.name, f"The data has earlier origins, which count as new: {', '.join(earlier)}."
-            )
-        for measure in set(pair.new.amounts) - set(pair.old.amounts):
-            opening = " What was booked now counts with its case reserves." * (pair.new.amounts[0] == measure)
-            text = f"It now has {measure} amounts too. Origins without your weights take the mean of both."
-            yield Change(_LINES, pair.new.name, text + opening)
-    if moved := [pair for pair in pairs if pair.old_place != pair.new_place]:
-        numbers = ", ".join(f"{pair.new.name} is {pair.new_place + 1}" for pair in moved)
-        yield Change(_LINES, "", f"In names such as paid_tail_1, the lines have other numbers: {numbers}.", False)
-
-
-def _about_review(last: Last, data: ReviewData, pairs: Sequence[Pair], passed: int) -> Iterator[Change]:
-    status = last.one("status")
-    if isinstance(status, str) and status.startswith("CHECK"):
-        yield Change("Last review", "", f"It was saved with a check that failed. {status}")
-    if data.units and last.data.units and data.units != last.data.units:
-        yield Change("Units", "", f"The last review was in {last.data.units}, and the data is in {data.units}.")
-    if passed > max(12, *(pair.new.period_months for pair in pairs)):
-        yield Change(
-            "Valuation", "", f"{passed} months have passed since the last review, and the movement covers all."
-        )
-    rates = as_numbers(last.cells.get(("rates", None), [[None]]))
-    if np.nan_to_num(rates).any():
-        yield Change(SECOND_LOOK, "", "The yield curve on the Settings sheet is last time's.")
+        yield "The amount typed over the total, gone", total - in_lines
