@@ -43,5 +43,4 @@ def write_workbook(output: Path, build: Callable[[Path], Any], notes: Sequence[s
     # What only passes on a failure would bury its reason.
     reasons = {reason: cell for cell, reason in reversed(report.failed.items()) if not reason.startswith("gives #")}
     causes = {cell: reason for reason, cell in reversed(reasons.items())}
-    status = list_faults(replace(report, failed=causes or ({} if failed_checks else report.failed)))
-    sys.exit(1 if failed_checks else status)
+    sys.exit(list_faults(replace(report, failed=causes or ({} if failed_checks else report.failed))))

@@ -9,6 +9,7 @@ from credxl.cli.progress import progress
 from credxl.errors import FileError
 from credxl.hosts.disk import read_file, unused_name
 from credxl.hosts.engine.refresh import Report, refresh, without_garbage_collection
+from credxl.hosts.engine.warnings import FAILED_CHECK
 
 
 def run_refresh(book: Path, output: Path | None, in_place: bool, values_only: bool) -> int:
@@ -48,7 +49,9 @@ def list_faults(report: Report) -> int:
             count = report.dependents.get(cell)
             waiting = f" Also left: {_formulas(count)} on it." if count else ""
             click.echo(f"  {cell}: {reason}{'' if reason.endswith(('.', '?')) else '.'}{waiting}", err=True)
-    return 1 if report.failed else 3 if report.kept or report.cut else 0
+    if report.failed:
+        return 1
+    return 3 if report.kept or report.cut else int(any(text.startswith(FAILED_CHECK) for text in report.warnings))
 
 
 def _count(number: int, noun: str) -> str:

@@ -66,13 +66,21 @@ class Close:
             return sum(end / start for start, end in pairs) / len(pairs)
         return sum(end for _, end in pairs) / sum(start for start, _ in pairs)
 
-    def share(self, measure, age):
+    def share(self, measure, age, data=None):
         """Of a whole origin's ultimate."""
         shares = [1 / (math.prod(self.factors[measure][at:]) * self.tails[measure]) for at in range(len(self.ages))]
-        if age < self.length:
-            return shares[0] * (age / self.length) ** 2
         whole, part = divmod(min(age, self.ages[-1]), self.length)
-        return shares[whole - 1] + (part and part / self.length * (shares[whole] - shares[whole - 1]))
+        start = shares[whole - 1] if whole else 0
+        return start + (part and (data or self).part_done(measure, whole * self.length, part) * (shares[whole] - start))
+
+    def part_done(self, measure, age, months):
+        """Of the period after an age, in its first months, among the origins that have completed it."""
+        completed = [origin for origin in self.origins if origin + age + self.length <= self.valued]
+        start, early, end = (
+            sum(self.to_date(measure, origin, age + later) for origin in completed)
+            for later in (0, months, self.length)
+        )
+        return min(max((early - start) / (end - start), 0), 1)
 
     def cape_cod(self, measure):
         used_up = sum(self.premium_a_month * self.length * self.share(measure, self.valued - at) for at in self.origins)
@@ -86,7 +94,7 @@ class Close:
         for (measure, method), weight in self.weights[origin].items():
             latest, share = (
                 data.latest(measure, origin),
-                self.share(measure, data.valued - origin) / data.exposed(origin),
+                self.share(measure, data.valued - origin, data) / data.exposed(origin),
             )
             expected_claims = self.loss_ratios[measure, origin] * data.premium(origin)
             total += weight * (latest / share if method == "cl" else latest + (1 - share) * expected_claims)

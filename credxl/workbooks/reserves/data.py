@@ -23,6 +23,8 @@ class Measure:
     latest: Floats  # at the valuation date
     # What the file's own rows add up to at the valuation date, worked out apart from `history`.
     source_total: float
+    # Between two ages, and where the data shows it: as `history`, but earlier in each period, at the valuation's month.
+    same_season: Floats | None = None
 
 
 @dataclass(frozen=True)

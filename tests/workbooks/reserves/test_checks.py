@@ -102,7 +102,9 @@ def test_accepting_a_warning_covers_no_other(example):
 
 def test_refresh_prints_a_failed_check_and_the_warnings(credxl, example):
     type_into(example, {("paid_bf_weight", 1, 9): 1, "paid_tail_2": 1}, refresh=False)
-    output = credxl("refresh", example, "--in-place").output
+    run = credxl("refresh", example, "--in-place")
+    output = run.output
+    assert run.exit_code == 1
     assert "Summary!A3: CHECK: Motor: the weights" in output and "paid tail. (Liability (Selection).)" in output
 
 
@@ -210,3 +212,11 @@ def test_formulas_keep_within_excel_s_limits(example):
     formulas = [getattr(cell.value, "text", cell.value) for cell in cells]
     assert max(map(len, formulas)) < 8192
     assert max(len(text) for formula in formulas for text in re.findall(r'"([^"]*)"', formula)) <= 255
+
+
+def test_a_new_year_without_earlier_quarters_to_go_by(credxl):
+    rows = [["Origin", "2023-12-31", "2024-12-31", "2025-03-31"], [2023, 100, 200, 200], [2024, None, 100, 130]]
+    book = built(credxl, [*rows, [2025, None, None, 10]])
+    # A quarter of the way from 50% to 100%, and a quarter of 50% for the accidents so far.
+    assert book["ultimate", 1] == pytest.approx([200, 130 / 0.625, 10 / 0.125])
+    assert any("rough guess" in text for text in book.warnings)

@@ -237,3 +237,28 @@ def test_a_diagonal_as_expected_shows_no_experience(credxl, entries):
     assert [book["experience"], book["assumptions"]] == pytest.approx([0, 0], abs=1e-6)
     for table in (0, 1):
         assert book.column("Movement", "Actual less expected", table)[:10] == pytest.approx([0] * 10, abs=1e-6)
+
+
+@pytest.mark.parametrize("to_date", [False, True])
+def test_a_steady_book_has_the_same_reserve_in_every_quarter(credxl, to_date):
+    """Each quarter's accidents cost 1,000, and are paid and reported far from evenly within a year."""
+    paid, reported = (100, 200, 200, 150, 150, 100, 50, 50), (600, 200, 100, 50, 50, 0, 0, 0)
+
+    def rows(until):
+        found = [("Accident date", "Transaction date", *(f"{name}{' to date' * to_date}" for name in ("Paid", "Case")))]
+        for accident in range(START, until, 3):
+            for lag, month in enumerate(range(accident + 2, until, 3)):
+                ages = slice(0 if to_date else lag, lag + 1)
+                found.append(
+                    (day(accident, 15), day(month, 28), sum(paid[ages]), sum(reported[ages]) - sum(paid[ages]))
+                )
+        return write_rows("data.csv", found), "--valuation", f"{(until - 1) // 12}Q{(until - 1) % 12 // 3 + 1}"
+
+    for period, until in enumerate(range(START + 60, START + 76, 3)):
+        command = ("roll", f"{period - 1}.xlsx") if period else ("new", "reserves")
+        run = credxl(*command, *rows(until), "-o", f"{period}.xlsx")
+        assert run.exit_code == 0, run.output
+        book = Opened(f"{period}.xlsx")
+        assert book["total_unpaid"] == pytest.approx(sum(lag * amount for lag, amount in enumerate(paid)))
+        if period:
+            assert [book[step] for step in STEPS[1:]] == pytest.approx([1000, 1000, 0, 0], abs=1e-6)

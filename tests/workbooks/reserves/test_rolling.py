@@ -62,9 +62,7 @@ def test_choices_follow_their_origin_when_the_oldest_is_dropped(credxl, last):
 def test_a_new_origin_takes_no_override(credxl, last):
     type_into("last.xlsx", {("override", 1, -1): 44_000})
     book = rolled(credxl, example_listing(2025))
-    assert (
-        book["override", 1][-2:] == [44_000, None] and "stays with that origin" in listed(book, "New origin: Motor")[0]
-    )
+    assert book["override", 1][-2:] == [44_000, None] and "stays with 2024" in listed(book, "New origin: Motor")[0]
 
 
 def test_restated_history_is_listed(credxl, last):
@@ -267,3 +265,9 @@ def test_a_line_in_its_first_periods(credxl):
         book = rolled(credxl, rows(until))
         assert [book["paid_own_factors", 2], book["paid_tail_2"]] == [2, 1.1]
         Path("next.xlsx").replace("last.xlsx")
+
+
+def test_a_new_origin_without_a_premium_cannot_take_bf(credxl):
+    old_review({"Methods!D15": "Bornhuetter-Ferguson"})
+    book = rolled(credxl, NEXT_TRIANGLE)
+    assert book["paid_bf_weight", 1][-2:] == [1, None] and "could not pass to 2026" in listed(book, "Not carried")[0]

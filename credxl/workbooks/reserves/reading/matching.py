@@ -168,6 +168,9 @@ def _sum(first: Measure, second: Measure, sign: int) -> Measure:
         first.history + sign * second.history,
         first.latest + sign * second.latest,
         first.source_total + sign * second.source_total,
+        None
+        if first.same_season is None or second.same_season is None
+        else first.same_season + sign * second.same_season,
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from credxl.inputs.arrays import Floats
 from credxl.inputs.periods import Moment
 from credxl.triangles.triangle import Triangle
 from credxl.workbooks.reserves.data import CLOSED_COUNTS, INCURRED, PAID, REPORTED_COUNTS, Line, Measure
@@ -54,7 +55,12 @@ class Found:
 
 
 def line_of(
-    name: str, triangles: Mapping[str, Triangle], totals: Mapping[str, float], first_age: int, short: int = 0
+    name: str,
+    triangles: Mapping[str, Triangle],
+    totals: Mapping[str, float],
+    first_age: int,
+    short: int = 0,
+    same_season: Mapping[str, Floats] = {},
 ) -> Line:
     """From triangles of one shape, whose latest diagonal is `short` of a whole period by so many months."""
     shape = next(iter(triangles.values()))
@@ -63,6 +69,12 @@ def line_of(
     known = shape.calendar < shape.diagonals - bool(short)
     width = max(int(known[0].sum()), 1)
     oldest = first_age + (shape.diagonals - 1) * period - short
+
+    def measure_of(name: str) -> Measure:
+        history = np.where(known, triangles[name].cumulative, np.nan)[:, :width]
+        season = np.where(known, same_season.get(name, np.nan), np.nan)[:, :width]
+        return Measure(history, triangles[name].latest, totals[name], None if np.isnan(season).all() else season)
+
     return Line(
         name=name,
         origins=shape.origins,
@@ -70,9 +82,6 @@ def line_of(
         months=tuple(first_age + age * period for age in range(width)),
         latest_months=tuple(oldest - origin * origin_months for origin in range(len(shape.origins))),
         origin_months=origin_months,
-        measures={
-            measure: Measure(np.where(known, triangle.cumulative, np.nan)[:, :width], triangle.latest, totals[measure])
-            for measure, triangle in triangles.items()
-        },
+        measures={measure: measure_of(measure) for measure in triangles},
         premiums=np.full(len(shape.origins), np.nan),
     )

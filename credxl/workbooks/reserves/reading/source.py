@@ -115,7 +115,8 @@ def _with_two_ages(lines: list[Line]) -> list[Line]:
 
     def widened(line: Line) -> Line:
         def with_blank_column(measure: Measure) -> Measure:
-            return replace(measure, history=np.pad(measure.history, ((0, 0), (0, 1)), constant_values=np.nan))
+            history = np.pad(measure.history, ((0, 0), (0, 1)), constant_values=np.nan)
+            return replace(measure, history=history, same_season=None)
 
         second_age = longest.ages[1] if len(longest.ages) > 1 else "next"
         return replace(

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from credxl.inputs.arrays import Floats
 from credxl.workbooks.reserves.data import Line, ReviewData
-from credxl.workbooks.reserves.review import Change, Grid, Key, default_weight, methods_of
+from credxl.workbooks.reserves.review import BORNHUETTER_FERGUSON, Change, Grid, Key, default_weight, methods_of
 from credxl.workbooks.reserves.rolling.additions import NOT_CARRIED
 from credxl.workbooks.reserves.rolling.last import Last
 from credxl.workbooks.reserves.rolling.matching import Pair
@@ -37,13 +38,12 @@ class Carrier:
         for measure in pair.old.amounts:
             self._carry_factors(pair, measure)
             self._carry_strikes(pair, measure)
-        self._carry_weights(pair)
+        self._carry_weights(pair, self._carry_premiums(pair))
         count, new = len(pair.new.origins), pair.new_place
         # An amount or a remark is about one origin, and would be wrong for the next.
         for name in ("override", "comment"):
             self.entries[name, new] = _moved(self._old(name, pair), pair.origins, count, [None])
         self.entries["own_loss_ratio", new] = _moved(self._old("own_loss_ratio", pair), _inherited(pair), count, [None])
-        self._carry_premiums(pair)
         self.changes += self._left_behind(pair)
 
     def _old(self, name: str, pair: Pair) -> Grid:
@@ -82,7 +82,7 @@ class Carrier:
                     self.changes.append(Change(NOT_CARRIED, pair.new.name, text))
         self.entries[name, pair.new_place] = struck
 
-    def _carry_weights(self, pair: Pair) -> None:
+    def _carry_weights(self, pair: Pair, premiums: Floats) -> None:
         """Weights that were left alone stay the default, which changes when a line gains its second measure."""
         old = {method: self._old(f"{'_'.join(method)}_weight", pair) for method in methods_of(pair.old)}
 
@@ -90,18 +90,34 @@ class Carrier:
             return any((column[origin][0] or None) != default_weight(pair.old, key[1]) for key, column in old.items())
 
         typed = {new: origin for new, origin in _inherited(pair).items() if was_typed(origin)}
+        for new, origin in list(typed.items()):
+            needs_premium = any(column[origin][0] for key, column in old.items() if key[1] == BORNHUETTER_FERGUSON)
+            if new not in pair.origins and needs_premium and np.isnan(premiums[new]):
+                del typed[new]
+                text = (
+                    f"The weights of {shown(pair.old.origins[origin])} could not pass to "
+                    f"{shown(pair.new.origins[new])}, since BF needs a premium. It has the chain-ladder for now."
+                )
+                self.changes.append(Change(NOT_CARRIED, pair.new.name, text))
         for method in methods_of(pair.new):
             column = old.get(method) or [[None] for _ in pair.old.origins]
             default = default_weight(pair.new, method[1])
             moved = _moved(column, typed, len(pair.new.origins), [default])
             self.entries[f"{'_'.join(method)}_weight", pair.new_place] = moved
 
-    def _carry_premiums(self, pair: Pair) -> None:
-        """The data's come first. One for part of an origin is out of date."""
+    def _carry_premiums(self, pair: Pair) -> Floats:
+        """The data's come first."""
         premiums = pair.new.premiums.copy()
         for new, old in pair.origins.items():
-            if np.isnan(premiums[new]) and (pair.old.exposed[old] == pair.new.exposed[new] or self.last.is_format_one):
-                premiums[new] = pair.old.premiums[old]
+            if np.isnan(premiums[new]):
+                growth = 1 if self.last.is_format_one else pair.new.exposed[new] / pair.old.exposed[old]
+                premiums[new] = pair.old.premiums[old] * growth
+                if growth > 1 and premiums[new] > 0:
+                    text = (
+                        f"The premium of {shown(pair.new.origins[new])} is last time's, raised in proportion to the "
+                        "months since. Type the true one on the Data sheet."
+                    )
+                    self.changes.append(Change("Premium", pair.new.name, text))
         self.entries["premium", pair.new_place] = [[premium] for premium in premiums.tolist()]
         had = np.isfinite(pair.old.premiums)
         lacking = [
@@ -112,6 +128,7 @@ class Carrier:
         if lacking:
             text = f"There is no premium for {', '.join(lacking)}. Type it on the Data sheet, or give --premiums."
             self.changes.append(Change("Premium", pair.new.name, text))
+        return premiums
 
     def _left_behind(self, pair: Pair) -> Iterator[Change]:
         for old in sorted(set(range(len(pair.old.origins))) - set(pair.origins.values())):

@@ -14,6 +14,7 @@ from credxl.inputs.arrays import Floats, divide
 from credxl.workbooks.reserves.review import BORNHUETTER_FERGUSON, CHAIN_LADDER, METHODS, methods_of
 from credxl.workbooks.reserves.rolling.last import Last
 from credxl.workbooks.reserves.rolling.matching import Pair
+from credxl.workbooks.reserves.sheets.ages import parts_done
 from credxl.workbooks.reserves.sheets.sheet import shown
 
 # A smaller share still to develop is rounding.
@@ -41,10 +42,17 @@ def booked_ultimates(last: Last, place: int) -> Floats:
     return np.asarray(booked)
 
 
-def _developed(pair: Pair, to_ultimate: Floats, months: Floats) -> Floats:
-    """The share of a whole origin's ultimate. No part of a tail is expected, since the tail goes forward whole."""
+def _developed(pair: Pair, to_ultimate: Floats, months: Floats, parts: Floats | None) -> Floats:
+    """The share of a whole origin's ultimate. No part of a tail is expected, since the tail goes forward whole.
+
+    `parts` is how much of the step to each age is done by these months. Without it, development is taken as even.
+    """
     ages, shares = np.array(pair.old.months), divide(np.ones(len(to_ultimate)), to_ultimate, 1.0)
-    return np.asarray(np.where(months < ages[0], shares[0] * (months / ages[0]) ** 2, np.interp(months, ages, shares)))
+    if parts is None:
+        evenly = np.interp(months, ages, shares)
+        return np.asarray(np.where(months < ages[0], shares[0] * (months / ages[0]) ** 2, evenly))
+    within = shares - np.diff(shares, prepend=0) * (1 - parts[: len(ages)])
+    return np.asarray(np.append(within, shares[-1])[np.searchsorted(ages, months)])
 
 
 def _weights(last: Last, pair: Pair) -> dict[tuple[str, str], Floats]:
@@ -64,8 +72,11 @@ def expectation(last: Last, pair: Pair, measure: str) -> Expectation:
         return last.numbers(name, pair.old_place)[old]
 
     to_ultimate = last.numbers(f"{measure}_to_ultimate", pair.old_place)
-    before = _developed(pair, to_ultimate, np.array(pair.old.latest_months)[old])
-    now = _developed(pair, to_ultimate, np.array(pair.new.latest_months)[new])
+    parts_before = last.numbers(f"{measure}_part_done", pair.old_place) if pair.old.is_between_ages else None
+    has_parts = pair.new.is_between_ages and pair.new.months[: len(pair.old.months)] == pair.old.months
+    parts_now = parts_done(pair.new, measure) if has_parts else None
+    before = _developed(pair, to_ultimate, np.array(pair.old.latest_months)[old], parts_before)
+    now = _developed(pair, to_ultimate, np.array(pair.new.latest_months)[new], parts_now)
     exposed_before = np.ones(len(old)) if last.is_format_one else pair.old.exposed[old]
     exposed_now = np.maximum(pair.new.exposed[new], exposed_before)
     latest = pair.old.measures[measure].latest[old]

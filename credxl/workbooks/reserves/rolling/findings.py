@@ -133,9 +133,10 @@ def second_looks(last: Last, pair: Pair, entries: Mapping[Key, Grid]) -> Iterato
             entry(f"{measure}_{method}_weight")[-1] == [default_weight(pair.new, method)]
             for measure, method in methods_of(pair.new)
         )
-        text = f"{', '.join(added)} took the weights and the loss ratio of {shown(pair.old.origins[-1])}."
+        took = "the default selection" if is_default else f"the choices of {shown(pair.old.origins[-1])}"
+        text = f"{', '.join(added)} took {took}."
         if not np.isnan(last.numbers("override", pair.old_place)[-1]):
-            text, is_default = f"{text} The override stays with that origin.", False
+            text, is_default = f"{text} The override stays with {shown(pair.old.origins[-1])}.", False
         yield Change("New origin", pair.new.name, text, needs_a_look=not is_default)
 
 

@@ -112,6 +112,6 @@ def months_passed(pairs: Sequence[Pair]) -> int:
     if passed <= 0:
         raise InputError(
             f"The data is valued {'at the same date as' if passed == 0 else 'earlier than'} the last review. Give the "
-            "next period's file, or its date with --valuation. If the origins are only numbered, keep their numbers."
+            "next period's file. Triangles that drop their oldest origin each period need their origins as labels."
         )
     return passed

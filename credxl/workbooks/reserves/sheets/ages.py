@@ -5,7 +5,11 @@ from operator import neg
 
 import numpy as np
 
+from credxl.inputs.arrays import Floats, divide
 from credxl.workbooks.reserves.data import Line
+
+# A step that moves the amounts by less is rounding.
+LEAST_STEP = 0.0001
 
 
 def last_column(line: Line, origin: int) -> int:
@@ -24,18 +28,41 @@ def ratio_rows(line: Line) -> int:
 
 
 def share_at(line: Line, measure: str, months: int) -> str:
-    """The formula for the share of a whole origin period's ultimate that has developed at any age."""
+    """The formula for the share of a whole origin period's ultimate that has developed at an age.
+
+    That is 0, an age of the triangle, or one that an origin has in the valuation's month.
+    """
     share = f"{measure}_pattern"
     if months >= line.months[-1]:
         return f"[{share}:{len(line.months) - 1}]"
     if months in line.months:
         return f"[{share}:{line.months.index(months)}]"
-    # Both the accidents and the time that they have had grow with the age.
-    if months < line.months[0]:
-        return f"[{share}:0]*({months}/{line.months[0]})^2"
-    before = bisect_right(line.months, months) - 1
-    earlier, later = f"[{share}:{before}]", f"[{share}:{before + 1}]"
-    return f"({earlier}+({later}-{earlier})*{months - line.months[before]}/{line.period_months})"
+    later = bisect_right(line.months, months)
+    if later == 0:
+        return f"[{share}:0]*[{measure}_part_done:0]" if months > 0 else "0"
+    start, end = f"[{share}:{later - 1}]", f"[{share}:{later}]"
+    return f"({start}+({end}-{start})*[{measure}_part_done:{later}])"
+
+
+def even_parts(line: Line) -> list[float]:
+    """The part of the step to each age that is done by the valuation's month, if development is even in time.
+
+    Before the first age, both the accidents and the time that they have had grow with the age.
+    """
+    part = (line.latest_months[-1] - line.months[0]) % line.period_months / line.period_months
+    return [part**2 if line.months[0] <= line.origin_months else part, *[part] * (len(line.months) - 1)]
+
+
+def parts_done(line: Line, measure: str) -> Floats:
+    """As the Factors sheet has them: those of earlier years where the data shows them, and else the even ones."""
+    found, even = line.measures[measure], np.array(even_parts(line))
+    if found.same_season is None:
+        return even
+    start = np.column_stack([np.zeros(len(found.history)), found.history[:, :-1]])
+    known = ~np.isnan(start + found.same_season + found.history)
+    early, whole = (np.where(known, end - start, 0).sum(axis=0) for end in (found.same_season, found.history))
+    parts = np.where(np.abs(whole) > LEAST_STEP, np.clip(divide(early, whole), 0, 1), even)
+    return np.concatenate([parts[:1] if parts[0] > 0 else even[:1], parts[1:]])
 
 
 def amounts_earlier(line: Line, measure: str, months_back: int) -> list[float]:

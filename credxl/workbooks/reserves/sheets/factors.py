@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from credxl.workbooks.reserves.data import Line
 from credxl.workbooks.reserves.review import LEAST_SQUARES, SIMPLE, VOLUME
-from credxl.workbooks.reserves.sheets.ages import ratio_rows, reaching
+from credxl.workbooks.reserves.sheets.ages import LEAST_STEP, even_parts, ratio_rows, reaching
 from credxl.workbooks.reserves.sheets.sheet import Sheet, shown
 from credxl.workbooks.reserves.sheets.triangles import TITLES
 from credxl.workbooks.writing.page import FACTOR, GENERAL, SHARE
@@ -120,6 +120,32 @@ def _add_selection(sheet: Sheet, line: Line, measure: str) -> None:
     _add_row(sheet, "Selected", f"{measure}_selected", steps + 1, selected, FACTOR, "total")
     _add_row(sheet, "To ultimate", f"{measure}_to_ultimate", steps + 1, to_ultimate, FACTOR)
     _add_row(sheet, "Share developed", f"{measure}_pattern", steps + 1, lambda _: share, SHARE)
+    if line.is_between_ages:
+        _add_row(sheet, "Part of the step before", f"{measure}_part_done", steps + 1, _part_done(line, measure), SHARE)
+        remark = "is the part of the step to each age that is done by the valuation's month"
+        source = (
+            "as it was in earlier periods"
+            if line.measures[measure].same_season is not None
+            else "if development is even"
+        )
+        sheet.put(sheet.row, 2, f"That {remark}, {source}.", "small")
+        sheet.row += 1
+
+
+def _part_done(line: Line, measure: str) -> Callable[[int], str]:
+    def formula(age: int) -> str:
+        even, rows = f"{even_parts(line)[age]:.12g}", f"0..{reaching(line, age) - 1}"
+        if line.measures[measure].same_season is None:
+            return even
+        early, end = f"[{measure}_same_season:{rows},{age}]", f"[{measure}_triangle:{rows},{age}]"
+        start = f"[{measure}_triangle:{rows},{age - 1}]" if age else "0"
+        known = "*".join(f'({cells}<>"")' for cells in (early, end, start) if cells != "0")
+        done, whole = (f"SUMPRODUCT({known}*({cells}-{start}))" for cells in (early, end))
+        part = f"MIN(MAX({done}/{whole},0),1)"
+        # With no share at all, the newest origin would have no chain-ladder.
+        return f"IF(ABS({whole})>{LEAST_STEP},{part if age else f'IF({part}>0,{part},{even})'},{even})"
+
+    return formula
 
 
 def _add_row(

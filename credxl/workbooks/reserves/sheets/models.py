@@ -12,7 +12,7 @@ from credxl.errors import WARNING
 from credxl.hosts.engine.warnings import LISTED_MODELS
 from credxl.inputs.periods import GRAINS
 from credxl.workbooks.reserves.data import INCURRED, PAID, Line
-from credxl.workbooks.reserves.review import BORNHUETTER_FERGUSON, DE_VYLDER, VOLUME
+from credxl.workbooks.reserves.review import BORNHUETTER_FERGUSON, CHAIN_LADDER, DE_VYLDER, VOLUME
 from credxl.workbooks.reserves.sheets.ages import ratio_rows, reaching
 from credxl.workbooks.reserves.sheets.ranges import LEVELS
 from credxl.workbooks.reserves.sheets.sheet import Draft, Sheet
@@ -179,22 +179,20 @@ def _add_chain_ladder(workings: Workings, line: Line, measure: str, triangle: st
     workings.model(f"Chain-ladder on {measure}", notes, call, {})
     workings.result(f"{measure}_fitted_tail", f'IF(ISTEXT({tail}),{call.replace(_SHOW, "tail")},"")')
 
-    ultimates, latest = f"[{measure}_chain_ladder:all]", f"[{measure}:all]"
+    ultimates = f"[{measure}_chain_ladder:all]"
     if line.is_between_ages:
-        workings.filled(f"{measure}_ages", [str(months) for months in line.months])
-        workings.filled(f"{measure}_new_ages", [str(min(months, line.months[-1])) for months in line.latest_months])
-        pattern = f"[{measure}_ages:all],TRANSPOSE([{measure}_to_ultimate:all]),[{measure}_new_ages:all]"
-        by_credxl = f'{latest}*CRED_INTERPOLATE({pattern},"to_ultimate","earned=TRUE")'
-        factors = f"SUM(({call.replace(_SHOW, 'factors')}-[{measure}_selected:0..{steps - 1}])^2)"
+        # credxl's ultimates are those of the last age, so the pattern is tied instead.
+        miss = f"SQRT(SUM(({call.replace(_SHOW, 'factors')}-[{measure}_selected:0..{steps - 1}])^2))"
     else:
-        by_credxl, factors = call.replace(_SHOW, "ultimate") + "*[exposed:all]" * bool(line.exposed.min() < 1), "0"
-    miss = f"SQRT(SUM(({by_credxl}-{ultimates})^2)/MAX(SUMSQ({ultimates}),1)+{factors})"
+        by_credxl = call.replace(_SHOW, "ultimate") + "*[exposed:all]" * bool(line.exposed.min() < 1)
+        miss = f"SQRT(SUM(({by_credxl}-{ultimates})^2)/MAX(SUMSQ({ultimates}),1))"
     workings.result(f"{measure}_miss", f"IF({applies(notes)},{miss},1)")
 
 
 def guarded_blocks(line: Line) -> list[str]:
     """Those on the way to the booked figure that neither credxl's chain-ladder nor a total would find typed over."""
-    steps = ("selected", "share", "loss_ratio", BORNHUETTER_FERGUSON, DE_VYLDER)
+    steps: tuple[str, ...] = ("selected", "share", "loss_ratio", BORNHUETTER_FERGUSON, DE_VYLDER)
+    steps += ("to_ultimate", "pattern", "part_done", CHAIN_LADDER) * line.is_between_ages
     return [*(f"{measure}_{step}" for measure in line.amounts for step in steps), "selected"]
 
 

@@ -91,7 +91,10 @@ def _add_movement(sheet: Sheet) -> None:
     without = ("There is no earlier review to compare with.", "The next one, made by rolling forward, has it.")
     rows = [
         (
-            if_known(f'"{heading}"', without[place] if place < len(without) else ""),
+            if_known(
+                f'"{heading.replace("paid in", draft.to_date_heading.lower() + " in")}"',
+                without[place] if place < len(without) else "",
+            ),
             "",
             if_known(f"{'-' * (step == 'period_paid')}[lines_{step}:total]"),
             False,

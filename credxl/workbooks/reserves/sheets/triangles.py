@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from credxl.workbooks.reserves.data import CLOSED_COUNTS, INCURRED, PAID, REPORTED_COUNTS, Line
-from credxl.workbooks.reserves.sheets.ages import last_column
+from credxl.workbooks.reserves.sheets.ages import last_column, reaching
 from credxl.workbooks.reserves.sheets.sheet import SUM, Sheet, Table, ratio
 from credxl.workbooks.writing.page import GENERAL, SHARE
 
@@ -22,6 +22,9 @@ def add_triangles(sheet: Sheet, line: Line) -> None:
             f"{measure}_triangle", table.top, 2, amounts, form, where=lambda row, age: age <= last_column(line, row)
         )
         sheet.name(f"{measure}_labelled", table.top - 1, 1, len(line.origins) + 1, len(line.ages) + 1)
+    for measure in line.amounts:
+        if (season := line.measures[measure].same_season) is not None:
+            _add_same_season(sheet, line, measure, season.tolist())
     if len(line.amounts) == 2:
         _add_ratios(sheet, line)
     sheet.page.freeze(rows=0, columns=1)
@@ -61,6 +64,17 @@ def _by_age(sheet: Sheet, line: Line) -> Table:
     for column, age in enumerate(line.ages, start=2):
         sheet.put(table.top - 1, column, age, "header")
     return table
+
+
+def _add_same_season(sheet: Sheet, line: Line, measure: str, amounts: list[list[float]]) -> None:
+    sheet.section(f"{TITLES[measure]}, to date in the valuation's month of earlier periods")
+    table = sheet.by_origin(line, total=False)
+    short = (line.months[0] - line.latest_months[-1]) % line.period_months
+    for column, months in enumerate(line.months):
+        sheet.put(table.top - 1, 2 + column, months - short, "header")
+        for origin in range(reaching(line, column)):
+            sheet.put(table.top + origin, 2 + column, amounts[origin][column], "figure", sheet.draft.money)
+    sheet.name(f"{measure}_same_season", table.top, 2, table.rows, len(line.months))
 
 
 def _add_ratios(sheet: Sheet, line: Line) -> None:

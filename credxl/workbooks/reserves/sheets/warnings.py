@@ -77,6 +77,14 @@ def _about_selection(line: Line) -> list[str]:
         found.append(_if(f"AND({is_short})", text))
     is_running_off = newest > 0 and not line.measures[base].latest[-2] and np.isnan(line.premiums[-1])
     if line.is_between_ages and line.exposed[-1] < 1 and not is_running_off:
+        guessed = [name for name in line.amounts if line.measures[name].same_season is None]
+        if guessed:
+            weight = "+".join(f"[{name}_chain_ladder_weight:{newest}]" for name in guessed)
+            text = (
+                "the data does not show how far a year has developed by this month, so the newest origin's "
+                "chain-ladder is a rough guess. Give BF its weight, or read the transactions."
+            )
+            found.append(_if(f'AND({weight}>0,[override:{newest}]="")', text))
         on_nothing = "+".join(f"([{name}:{newest}]=0)*[{name}_chain_ladder_weight:{newest}]" for name in line.amounts)
         text = "the newest origin stands at 0, so the chain-ladder gives it no reserve. Give BF its weight."
         found.append(_if(f'AND({on_nothing}>0,[override:{newest}]="")', text))

@@ -65,3 +65,21 @@ def test_the_remedy_names_the_indemnity_and_not_the_fees():
 def test_a_mistyped_accident_year():
     rows = [[*TIMES, "Paid"], *(row[:4] for row in TOTALS), ["G", "2002-03-01", "2022-06-01", 10]]
     assert "origin 2002 has claims, and then none has until 2022" in warnings(read(rows))
+
+
+def test_a_few_totals_to_date_are_not_added_up_in_silence():
+    def listing(years, *more):
+        cells = [
+            (2021 + origin, 2021 + origin + age, 40 + 30 * age)
+            for origin in range(years)
+            for age in range(years - origin)
+        ]
+        return [
+            ["origin", "development", "paid", *more],
+            *([*cell, *[150 - cell[1] + cell[0]] * len(more)] for cell in cells),
+        ]
+
+    assert "never fall" in warnings(review_data(listing(3)))
+    with pytest.raises(InputError, match="cumulative=TRUE"):
+        review_data(listing(4))
+    assert review_data(listing(4, "incurred")).lines[0].measures["paid"].latest.tolist() == [130, 100, 70, 40]

@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from credxl.errors import InputError
+from credxl.inputs.arrays import Floats, Integers
 from credxl.triangles import evidence
 from credxl.triangles.evidence import Evidence
+from credxl.triangles.listing.timeline import Timeline
 from credxl.workbooks.reserves.data import AMOUNTS, INCURRED, PAID, ReviewData
 from credxl.workbooks.reserves.reading.listing.rows import Rows
 from credxl.workbooks.reserves.reading.listing.sums import LineSums
@@ -15,6 +17,8 @@ from credxl.workbooks.reserves.reading.parts import CASE, Found
 from credxl.workbooks.reserves.reading.words import says_totals
 
 _REMEDY = "Set cumulative=TRUE if they are totals to date, or cumulative=FALSE if they are movements."
+# So many steps from one age to the next.
+_PLAINLY_RISING = 5
 
 
 class Forms:
@@ -22,6 +26,7 @@ class Forms:
 
     def __init__(self, headings: Mapping[str, str], stated: bool | None) -> None:
         self.headings, self.stated = headings, stated
+        self.rises: dict[str, int] = {}
         self.said = {name: says_totals(heading) for name, heading in headings.items() if name != CASE}
         # An option that would otherwise apply to nothing is meant to overrule the headings.
         self.overruled = stated is not None and set(self.said.values()) == {not stated}
@@ -43,6 +48,14 @@ class Forms:
             return [f"Warning: the amounts are read as {form}, as the options say, although they are headed {heading}."]
         return []
 
+    def watch_rows(self, rows: Rows, by_line: Mapping[str, Integers], timeline: Timeline) -> None:
+        """A small triangle says too little, but its rows may still rise as only totals do."""
+        self.rises = {
+            name: _rises_without_a_fall(rows.amounts[name].block.values[:, 0], by_line, timeline)
+            for name in self.open
+            if not self.to_date[name]
+        }
+
     def _verdicts(self, name: str, lines: Mapping[str, LineSums]) -> dict[str, Evidence]:
         """Each line's evidence against the form in which the measure was read. A line of zeros has no say."""
         triangles = {line: sums.triangles[name].cumulative for line, sums in lines.items() if name in sums.triangles}
@@ -56,6 +69,8 @@ class Forms:
 
     def _verdict(self, name: str, lines: Mapping[str, LineSums]) -> Evidence:
         """That of most lines."""
+        if self.rises.get(name, 0) >= _PLAINLY_RISING:
+            return Evidence.PLAIN
         verdicts = sorted(self._verdicts(name, lines).values())
         return verdicts[(len(verdicts) - 1) // 2] if verdicts else Evidence.NONE
 
@@ -64,6 +79,8 @@ class Forms:
         if self.cumulative or not self.open or any(said is not None for said in self.said.values()):
             return False
         if _fit_as_totals(self.open[0], lines, earlier):
+            return True
+        if self.rises.get(PAID, 0) >= _PLAINLY_RISING and _incurred_covers_paid(rows):
             return True
         verdicts = [self._verdict(name, lines) for name in self.open]
         return Evidence.PLAIN in verdicts and Evidence.NONE not in verdicts and _incurred_covers_paid(rows)
@@ -89,6 +106,9 @@ class Forms:
                     else "hold or rise with age, as totals to date do"
                 )
                 raise InputError(f"{heading}: each origin's amounts {sign}. {remedy}")
+            if self.rises.get(name, 0) > 1:
+                found.say([f"Warning: the amounts were added up, but never fall with age. {_REMEDY}"], measure=name)
+                continue
             for line, verdict in self._verdicts(name, lines).items():
                 if verdict and not self.to_date[name]:
                     found.say([f"Warning: the amounts were added up, but hardly fall with age. {_REMEDY}"], line, name)
@@ -104,6 +124,21 @@ def _incurred_covers_paid(rows: Rows) -> bool:
         paid, incurred = (values[~np.isnan(values)] for values in (paid, incurred))
         return len(paid) == len(incurred) >= 10 and incurred.sum() > paid.sum() * 1.05
     return bool(both.sum() >= 10 and (incurred[both] >= 0.98 * paid[both]).mean() > 0.9 and (incurred > paid).any())
+
+
+def _rises_without_a_fall(values: Floats, by_line: Mapping[str, Integers], timeline: Timeline) -> int:
+    """The steps from each origin's amount to its next, or 0 if any falls or most stand still, as instalments do."""
+    steps = []
+    for rows in (own[~np.isnan(values[own])] for own in by_line.values()):
+        cells, cell = np.unique(
+            np.column_stack([timeline.series[rows], timeline.order[rows]]), axis=0, return_inverse=True
+        )
+        # Totals go on being listed, whereas a claim's payments stop.
+        if len(cells) and 2 * np.count_nonzero(cells[:, 1] == cells[:, 1].max()) < len(np.unique(cells[:, 0])):
+            return 0
+        amounts = np.abs(np.bincount(cell.ravel(), values[rows]))
+        steps += np.diff(amounts)[(np.diff(cells[:, 0]) == 0) & (amounts[:-1] > 0)].tolist()
+    return len(steps) if steps and min(steps) >= 0 and 3 * np.count_nonzero(steps) >= len(steps) else 0
 
 
 def _fit_as_totals(name: str, lines: Mapping[str, LineSums], earlier: ReviewData | None) -> bool:

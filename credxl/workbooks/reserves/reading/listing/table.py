@@ -68,6 +68,7 @@ def read_table(table: LongTable, named: Named, request: Request, found: Found, w
     # 2. Place the rows in time and add them up, once more if that shows them to be totals to date.
     forms = Forms(headings, request.cumulative)
     timing, counted, sums = _add_up(rows, by_line, forms, request)
+    forms.watch_rows(rows, counted, timing.timeline)
     if forms.are_plainly_totals(sums, rows, request.earlier):
         forms, found.totals_by_evidence = Forms(headings, True), True
         found.say(["The amounts are plainly totals to date, and are read so. For movements, set cumulative=FALSE."])
@@ -95,7 +96,7 @@ def read_table(table: LongTable, named: Named, request: Request, found: Found, w
     has_calendar = not timing.timeline.counted or "grain" in request.options
     parts = []
     for name, own in sums.items():
-        made = line_of(name, own.triangles, own.totals, timing.timeline.first_age, timing.short)
+        made = line_of(name, own.triangles, own.totals, timing.timeline.first_age, timing.short, own.same_season)
         parts.append(Part(made, where, timing.valued, has_calendar))
         for measure, triangle in own.triangles.items():
             found.say(_unless_told_apart(triangle.notes, listing.table), name, measure)
@@ -147,7 +148,7 @@ def _add_up(
         raise InputError("valuation: no row of the listing comes before it. Give a later one.")
     counted = {name: own[in_time[own]] for name, own in by_line.items() if in_time[own].any()}
     stated = forms.stated is not None
-    sums = {name: add_up(timing.timeline, own, rows.amounts, forms.to_date, stated) for name, own in counted.items()}
+    sums = {name: add_up(timing, own, rows.amounts, forms.to_date, stated) for name, own in counted.items()}
     if not any(own.triangles for own in sums.values()):
         raise InputError("amount: holds no numbers. Check the column of amounts.")
     return timing, counted, {name: own for name, own in sums.items() if own.triangles}
@@ -186,9 +187,7 @@ def _with_case(
             listing.table, rows, timing.timeline, listing.apart, CASE, heading, listing.named
         )
     to_date = forms.to_date | {CASE: balance and beside_totals}
-    sums = {
-        name: add_up(timing.timeline, own, amounts, to_date, forms.stated is not None) for name, own in counted.items()
-    }
+    sums = {name: add_up(timing, own, amounts, to_date, forms.stated is not None) for name, own in counted.items()}
     return {name: own for name, own in sums.items() if own.triangles}
 
 

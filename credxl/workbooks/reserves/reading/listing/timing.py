@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from credxl.errors import InputError
+from credxl.inputs.arrays import Integers
 from credxl.inputs.listing_columns import Column
 from credxl.inputs.periods import GRAINS, Moment, name_period, read_moment
 from credxl.triangles.listing.age_column import refuse_days
@@ -29,6 +30,7 @@ class Timing:
     day: int = 0  # of a valuation within a month
     notes: tuple[str, ...] = ()
     has_date: bool = True  # not for fiscal years that may end in any month
+    months_left: Integers | None = None  # from each row to the end of its period, where the rows are finer than those
 
     @property
     def period(self) -> int:
@@ -138,7 +140,8 @@ def _place_dates(
     timeline = replace(timeline, diagonals=diagonals, calendar=np.where(late, diagonals, timeline.calendar))
     if request.valued and not late.all():
         notes += _check_reached(seen, late, valued, is_snapshot=options["cumulative"] and bool(short))
-    return Timing(timeline, short, valued.day, tuple(notes))
+    months_left = (timeline.first_month - 1 - seen.last_months) % period
+    return Timing(timeline, short, valued.day, tuple(notes), months_left=months_left)
 
 
 def _check_reached(seen: Times, late: np.ndarray, valued: Moment, is_snapshot: bool) -> list[str]:
@@ -201,4 +204,6 @@ def _by_whole_periods(timing: Timing, cumulative: bool, request: Request) -> Tim
     )
     if cumulative and periods[-1] < timeline.diagonals - 1:
         raise InputError("valuation: the listing has no amounts to date at that time. Give one of its own dates.")
-    return replace(timing, timeline=whole, short=timing.short + (-timeline.diagonals % step) * timing.period)
+    short = timing.short + (-timeline.diagonals % step) * timing.period
+    months_left = None if timing.short else (step - 1 - timeline.calendar % step) * timing.period
+    return replace(timing, timeline=whole, short=short, months_left=months_left)
