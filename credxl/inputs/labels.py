@@ -16,7 +16,9 @@ def label_key(label: Hashable) -> str:
         return str(label)
     if type(label) is float:
         return repr(label).removesuffix(".0")
-    return " ".join(as_text(label).split()).casefold()
+    key = " ".join(as_text(label).split()).casefold()
+    # A Mac may write an accent as a character of its own.
+    return key if key.isascii() else unicodedata.normalize("NFC", key)
 
 
 def heading_words(heading: Hashable) -> str:

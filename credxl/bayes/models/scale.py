@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 METHODS = ("norberg", "weighted", "balanced")
 MOST_CLASSES = 10_000
+_SHAPE_COMES_LATER = " If that number is the shape, leave shares empty between two commas."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +51,7 @@ def bonus_malus_scale(
     [1.61486, 0.9375]
     """
     check_choice("method", method, METHODS)
-    rules, (rates, weights) = read_rules(transitions), _read_classes(frequencies, shares)
+    rules, (rates, weights, doubts) = read_rules(transitions), _read_classes(frequencies, shares, shape is not None)
     shape = None if shape is None else check_number("shape", shape, least=0.001, most=1e5)
     occupancy = settle(rules, rates, weights, shape)
     share, relativity = np.zeros(len(rules.moves)), np.full(len(rules.moves), np.nan)
@@ -62,6 +63,7 @@ def bonus_malus_scale(
         f"Method: {method} relativities for the steady state of {len(share)} levels, at a mean claim frequency of "
         f"{rates @ weights:.6g}.",
         *rules.notes,
+        *doubts,
         f"The mean relativity, weighted by the shares, is {np.nansum(share * relativity):.6g}.",
     ]
     if shape is None:
@@ -86,22 +88,44 @@ def _relativities(levels: Occupancy, method: str) -> Floats:
     return np.asarray(weighted + leverage * shortfall / (levels.share @ leverage))
 
 
-def _read_classes(frequencies: object, shares: object) -> tuple[Floats, Floats]:
-    """The distinct claim rates, with shares that add up to 1."""
+def _read_classes(frequencies: object, shares: object, has_shape: bool) -> tuple[Floats, Floats, list[str]]:
+    """The distinct claim rates, with shares that add up to 1, and any warning."""
     rates = read_values(frequencies, "frequencies", MOST_CLASSES)
     rates.refuse(
         (rates.values < 1e-9) | (rates.values > 100), "give the claims per policy and year: above 0, and at most 100."
     )
-    weights = np.ones(rates.width)
+    weights, doubts = np.ones(rates.width), []
     if shares is not None:
         given = read_values(shares, "shares", MOST_CLASSES)
         given.refuse(given.values < 0, "it cannot be negative. Correct it.")
         if given.width != rates.width:
             raise InputError(
                 f"shares: has {given.width} numbers, but frequencies has {rates.width}. Give one for each class."
+                + _SHAPE_COMES_LATER * (given.width == 1 and not has_shape)
             )
         if not given.values.any():
             raise InputError("shares: all are 0. Give each class's weight, or leave them out for equal ones.")
         weights = given.values[0]
+        doubts = _doubt_shares(rates.values[0], weights, has_shape)
     distinct, places = np.unique(rates.values[0], return_inverse=True)
-    return distinct, np.bincount(places, weights) / weights.sum()
+    return distinct, np.bincount(places, weights) / weights.sum(), doubts + _doubt_rates(rates.values[0], weights)
+
+
+def _doubt_shares(rates: Floats, shares: Floats, has_shape: bool) -> list[str]:
+    if len(shares) == 1:
+        unused = f"Warning: shares has no effect on one class, and there is no shape.{_SHAPE_COMES_LATER}"
+        return [] if has_shape or shares[0] in (1, 100) else [unused]
+    rates_are_whole, shares_are_whole = (np.isclose(line.sum(), [1, 100], rtol=0.011).any() for line in (rates, shares))
+    if rates_are_whole and not shares_are_whole and shares.max() < 1:
+        return ["Warning: the frequencies add up to 100%, and the shares do not. Check that they are not swapped."]
+    return []
+
+
+def _doubt_rates(rates: Floats, shares: Floats) -> list[str]:
+    """A small class may well have a claim a year."""
+    if np.average(rates, weights=shares) <= 1 and rates.max() <= 3:
+        return []
+    return [
+        f"Warning: a frequency is {rates.max():g} claims per policy and year. For {rates.max():g}%, write "
+        f"{rates.max() / 100:g}. The frequencies come before the shares."
+    ]

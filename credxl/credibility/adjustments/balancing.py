@@ -1,10 +1,11 @@
 """Premiums scaled to a target, and held within limits of the current rates."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from credxl.credibility.adjustments.slips import as_a_total, doubt_move
 from credxl.credibility.experience.grids import Experience
 from credxl.credibility.experience.risk_values import read_risk_values, usual_weights
 from credxl.errors import InputError
@@ -12,6 +13,23 @@ from credxl.inputs.arrays import Floats, Labels
 from credxl.inputs.settings import check_number
 
 _ROUNDING = 1e-12
+# The balance factor over the portfolio's move, or its inverse: for any risk, and for one that has no limit to stop it.
+_FAR_FACTOR, _FAR_WITHOUT_LIMIT = 1.7, 1.1
+
+
+class OutOfReachError(InputError):
+    """`least` and `most` are the means that the limits allow."""
+
+    def __init__(self, target: float, least: float, most: float) -> None:
+        reach = f"from {least:.8g} to {most:.8g}" if np.isfinite(most) else f"of {least:.8g} or more"
+        super().__init__(
+            f"balance: a mean of {target:.8g} is out of reach. The limits on change allow a mean {reach}. "
+            "Move the target, or raise max_change."
+        )
+        self.target, self.least, self.most = target, least, most
+
+    def __reduce__(self) -> tuple[type, tuple[float, ...]]:
+        return type(self), (self.target, self.least, self.most)
 
 
 @dataclass(frozen=True)
@@ -61,16 +79,28 @@ def read_limits(current: Floats | None, max_change: float | None) -> Limits | No
 
 def balance_premiums(premium: Floats, target: float | None, weight: Floats | None, limits: Limits | None) -> Balanced:
     """`target` is the wanted mean per unit of `weight`."""
-    factor, notes = None, []
-    if target is not None and weight is not None:
-        target = check_number("balance", target, above=0)
-        factor = _find_factor(premium, target, weight, limits)
-        premium = premium * factor
-        notes.append(f"To balance to a mean of {target:.12g}, the premiums are multiplied by {factor:.6g}.")
+    if target is None or weight is None:
+        return hold_premiums(premium, None, limits)
+    target = check_number("balance", target, above=0)
+    factor = find_factor(premium, target, weight, limits)
+    held = hold_premiums(premium * factor, factor, limits)
+    move = target * weight.sum() / (weight @ premium)
+    notes = [
+        f"To balance to a mean of {target:.12g}, the premiums are multiplied by {factor:.6g}.",
+        *doubt_move(move, as_a_total(target, premium, weight)),
+        *held.notes,
+    ]
+    if limits is not None:
+        notes += _doubt_new_risks(factor, move, limits) or doubt_factor(premium, factor, move, weight, limits)
+    return replace(held, notes=notes)
+
+
+def hold_premiums(premium: Floats, factor: float | None, limits: Limits | None) -> Balanced:
+    """`premium` is already multiplied by any `factor`."""
     if limits is None:
-        return Balanced(premium, factor, notes)
+        return Balanced(premium, factor, [])
     raised, lowered = np.count_nonzero(premium < limits.lowest), np.count_nonzero(premium > limits.highest)
-    notes.append(f"Risks held at the lower limit on change: {raised:,}. At the upper limit: {lowered:,}.")
+    notes = [f"Risks held at the lower limit on change: {raised:,}. At the upper limit: {lowered:,}."]
     if new := np.count_nonzero(np.isinf(limits.highest)):
         notes.append(f"Risks without a current rate have no limit; there are {new:,}.")
     if not limits.lowest.any():
@@ -78,7 +108,29 @@ def balance_premiums(premium: Floats, target: float | None, weight: Floats | Non
     return Balanced(limits.hold(premium), factor, notes)
 
 
-def _find_factor(premium: Floats, target: float, weight: Floats, limits: Limits | None) -> float:
+def doubt_factor(premium: Floats, factor: float, move: float, weight: Floats, limits: Limits) -> list[str]:
+    """`move` is the portfolio's balanced premium over its indicated one."""
+    counted = (weight > 0) & np.isfinite(limits.highest)
+    held = counted & (limits.hold(factor * premium) != factor * premium)
+    most_are_held = 2 * held.sum() > counted.sum() or 2 * weight[held].sum() > weight[counted].sum()
+    if not most_are_held or 1 / _FAR_FACTOR <= factor / move <= _FAR_FACTOR:
+        return []
+    return [
+        f"Warning: {held.sum():,} of {counted.sum():,} risks are held at a limit, so the others get {factor:.3g} times "
+        f"their indicated rate, and the portfolio {move:.3g} times. Move the target, or allow a larger change."
+    ]
+
+
+def _doubt_new_risks(factor: float, move: float, limits: Limits) -> list[str]:
+    if np.isfinite(limits.highest).all() or 1 / _FAR_WITHOUT_LIMIT <= factor / move <= _FAR_WITHOUT_LIMIT:
+        return []
+    return [
+        f"Warning: risks without a current rate make up for those held at a limit, and get {factor:.3g} times their "
+        f"indicated rate. CRED_RENEWAL gives them the portfolio's {move:.3g} times."
+    ]
+
+
+def find_factor(premium: Floats, target: float, weight: Floats, limits: Limits | None) -> float:
     if not weight.sum() > 0:
         raise InputError("next_weight: is 0 for every risk, so there is nothing to balance. Give the coming weights.")
     share = weight / weight.sum()
@@ -102,11 +154,7 @@ def _factor_within_limits(premium: Floats, target: float, share: Floats, limits:
     moves = (premium > 0) & (share > 0)
     least, most = mean_at(0), float(share @ np.where(moves, limits.highest, limits.lowest))
     if not least * (1 - _ROUNDING) <= target <= most * (1 + _ROUNDING):
-        reach = f"from {least:.8g} to {most:.8g}" if np.isfinite(most) else f"of {least:.8g} or more"
-        raise InputError(
-            f"balance: a mean of {target:.8g} is out of reach. The limits on change allow a mean {reach}. "
-            "Move the target, or raise max_change."
-        )
+        raise OutOfReachError(target, least, most)
     corners = np.unique(np.concatenate([limits.lowest[moves], limits.highest[moves]]) / np.tile(premium[moves], 2))
     corners = corners[np.isfinite(corners)]
     # Beyond the last corner only risks without limits move, so any further point gives the line.

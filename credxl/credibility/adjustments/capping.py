@@ -6,11 +6,12 @@ import numpy as np
 
 from credxl.credibility.experience.grids import Experience
 from credxl.errors import InputError
-from credxl.inputs.arrays import Floats, first_true
-from credxl.inputs.entries import quote
+from credxl.inputs.arrays import Floats
 from credxl.inputs.settings import check_choice, check_number
 
 EXCESSES = ("scale", "spread", "drop")
+# One huge claim may be most of the losses. So a smaller share is a sign only where most cells with a loss are cut.
+_TOO_MUCH, _TOO_MUCH_OF_MOST_CELLS = 0.9, 0.75
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,10 @@ def apply_cap(experience: Experience, cap: float | None, excess: str) -> Capped:
         "drop": "They are left out of the premiums.",
     }
     notes = [f"The cap of {cap:.12g} cuts {cut:,} of {used:,} cells{share}. {returned[excess]}"]
-    if cut == used:
-        notes.append("Warning: the cap cuts every ratio. It is a ratio, and with a tariff a multiple of it. Raise it.")
+    removed, with_loss = 1 - kept / losses if losses > 0 else 0.0, np.count_nonzero(experience.ratios > 0)
+    if cut == used or removed > (_TOO_MUCH_OF_MOST_CELLS if 2 * cut > with_loss else _TOO_MUCH):
+        effect = "cuts every ratio" if cut == used else f"removes {removed:.1%} of the losses"
+        notes.append(f"Warning: the cap {effect}. It is a ratio, and with a tariff a multiple of it. Check it.")
     return Capped(
         replace(experience, ratios=ratios),
         notes,
@@ -56,16 +59,11 @@ def apply_cap(experience: Experience, cap: float | None, excess: str) -> Capped:
     )
 
 
-def suggest_cap(experience: Experience, means: Floats) -> str:
-    """A sentence for the warning that risks do not differ, where one large loss is the likely cause."""
-    deviations = experience.ratios - means[:, None]
-    squares = experience.weights * deviations**2
-    dominant = (squares > (0.5 + 1e-9) * squares.sum()) & (deviations > 0)
-    if not dominant.any():
-        return ""
-    risk, period = first_true(dominant)
-    return (
-        f" Period {quote(experience.periods[period])} of {experience.name_risk(risk)} holds "
-        f"{squares[risk, period] / squares.sum():.0%} of the variation within risks: "
-        f"try a cap below its ratio of {experience.ratios[risk, period]:.6g}."
-    )
+def doubt_collective(capped: Capped, collective: str | float) -> list[str]:
+    """A known collective usually holds all losses, and would then be loaded for the large ones twice."""
+    if isinstance(collective, str) or not (loaded := collective * capped.scale + capped.spread) > collective:
+        return []
+    return [
+        f"Warning: the collective of {collective:.8g} is taken as capped, and restoring the excess makes it "
+        f"{loaded:.6g}. If it already holds the large losses, give {(collective - capped.spread) / capped.scale:.6g}."
+    ]

@@ -55,7 +55,35 @@ def given_structure(
         variances = nested.Variances(np.float64(within), [between], [between])
         notes.append(f"The between variance is given as {between:.12g}.")
     require_finite(variances.within, *variances.raw)
+    if within_variance == POISSON:
+        notes += _doubt_counts(risks, estimated / within, variances)
     return Structure(variances, 1.0, notes)
+
+
+def doubt_poisson(dispersion: float, freedom: int) -> list[str]:
+    """`dispersion` is the estimated within variance over the Poisson one.
+
+    With 20 degrees of freedom, chance does not explain a factor of 5. With any, it does not explain one of 25.
+    """
+    if 0.2 < dispersion < 5 or (freedom < 20 and dispersion < 25):
+        return []
+    return [
+        f"Warning: the within variance is estimated at {dispersion:.3g} times the Poisson one. "
+        "Check that the ratios are claim counts per unit."
+    ]
+
+
+def _doubt_counts(risks: RiskSummary, dispersion: float, variances: nested.Variances) -> list[str]:
+    if risks.within_freedom:
+        return doubt_poisson(dispersion, int(risks.within_freedom))
+    # One period has no dispersion to show. But money, taken for so many claims, is all but fully credible.
+    present = risks.periods > 0
+    if np.median(risks.weight[present]) * variances.between[0] < 1000 * variances.within:
+        return []
+    return [
+        f"Warning: as Poisson counts, the data has {(risks.weight * risks.mean)[present].mean():,.0f} claims a risk, "
+        "and most z are above 0.999. Check that the ratios are claim counts per unit."
+    ]
 
 
 def _require_complement(risks: RiskSummary, collective: str | float, z_is_given: bool) -> None:

@@ -12,9 +12,11 @@ from credxl.credibility.adjustments.balancing import (
     read_limits,
     read_next_weight,
 )
-from credxl.credibility.adjustments.capping import apply_cap, suggest_cap
+from credxl.credibility.adjustments.capping import apply_cap, doubt_collective
 from credxl.credibility.adjustments.conflicts import require_counts, require_periods
+from credxl.credibility.adjustments.large_loss import suggest_cap, warn_of_large_loss
 from credxl.credibility.adjustments.levelling import level
+from credxl.credibility.adjustments.slips import doubt_current_rates, doubt_level
 from credxl.credibility.estimation import nested
 from credxl.credibility.estimation.given_structure import given_structure
 from credxl.credibility.estimation.likelihood import LIKELIHOODS, Estimated, check_errors, require_finite
@@ -124,13 +126,21 @@ def buhlmann_straub(
     fit = fit_experience(capped.experience, estimator, errors, collective, within_variance, between_variance, k)
 
     modifier = capped.restore(fit.premium)
-    limits = read_limits(read_current(from_column(current, "current", source), experience.risks), max_change)
+    indicated, rates = (
+        modifier * levelled.tariff,
+        read_current(from_column(current, "current", source), experience.risks),
+    )
+    limits = read_limits(rates, max_change)
     coming, unused = None, []
     if balance is not None or next_weight is not None:
         coming = read_next_weight(from_column(next_weight, "next_weight", source), experience)
         unused = ["Warning: next_weight has no effect without balance. Leave it out."] * (balance is None)
-    balanced = balance_premiums(modifier * levelled.tariff, balance, coming, limits)
+    balanced = balance_premiums(indicated, balance, coming, limits)
     require_finite(balanced.premium)
+    doubts = doubt_collective(capped, collective)
+    if rates is not None:
+        doubts += doubt_current_rates(indicated, rates, experience)
+        doubts += doubt_level(indicated, rates, fit.weight) if balance is None else []
 
     # Neither cutting ratios nor holding premiums is linear, so the fit's error says nothing of theirs.
     squared_factor = (levelled.tariff * (balanced.factor or 1)) ** 2 if cap is None and limits is None else np.nan
@@ -145,7 +155,7 @@ def buhlmann_straub(
         excess_factor=capped.excess_factor,
         balance_factor=balanced.factor,
         _later_steps=LaterSteps(capped.scale * levelled.tariff, capped.spread * levelled.tariff, limits),
-        notes=(*fit.notes, *levelled.notes, *capped.notes, *unused, *balanced.notes, *negative),
+        notes=(*fit.notes, *levelled.notes, *capped.notes, *doubts, *unused, *balanced.notes, *negative),
     )
 
 
@@ -175,8 +185,12 @@ def fit_experience(
     chosen = nested.choose_collective(collective, risks, [ONE_GROUP], variances)
     centre, [found] = nested.predict(risks, [ONE_GROUP], variances, chosen)
     require_finite(found.premium, found.mse)
-    if variances.between[0] == 0 and within_variance is None and notes[-1].startswith(WARNING):
-        notes[-1] += suggest_cap(experience, risks.mean)
+    if within_variance is None and k is None:
+        if variances.between[0] == 0 and notes[-1].startswith(WARNING) and (cap := suggest_cap(experience, risks.mean)):
+            notes[-1] += cap
+        else:
+            plain = summarise(experience.ratios, experience.weights) if correlated else risks
+            notes += warn_of_large_loss(experience, plain, between_variance)
     return BuhlmannStraub(
         risks=experience.risks,
         weight=risks.weight,

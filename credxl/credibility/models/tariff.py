@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from credxl.credibility.estimation.credible_factor import CredibleFactor, Structure
+from credxl.credibility.estimation.given_structure import doubt_poisson
 from credxl.credibility.estimation.log_linear import Factor, LogLinear, UnsettledError, count_redundant
 from credxl.credibility.experience.loading import Source
 from credxl.credibility.experience.rating_cells import RatingCells, RatingFactor, read_rating_cells
@@ -239,10 +240,8 @@ def _doubts(structure: Structure, estimated: bool, poisson: bool, observations: 
             "of the credible factor has a relativity of 1. Cap large claims, or give more experience."
         )
     if poisson and np.isfinite(structure.within_estimate):
-        ratio = f"within variance is estimated at {structure.within_estimate:.3g} times the Poisson one."
-        # With 20 degrees of freedom, chance does not explain a factor of 5.
-        clear = observations - len(structure.weight) >= 20 and not 0.2 < structure.within_estimate < 5
-        notes.append(
-            f"Warning: the {ratio} Check that the ratios are claim counts per unit." if clear else f"The {ratio}"
-        )
+        dispersion = structure.within_estimate
+        notes += doubt_poisson(dispersion, observations - len(structure.weight)) or [
+            f"The within variance is estimated at {dispersion:.3g} times the Poisson one."
+        ]
     return notes

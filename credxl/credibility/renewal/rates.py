@@ -7,19 +7,21 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from credxl.credibility.adjustments.capping import apply_cap
+from credxl.credibility.adjustments.capping import apply_cap, doubt_collective
 from credxl.credibility.adjustments.conflicts import require_counts, require_periods
+from credxl.credibility.adjustments.large_loss import warn_of_large_loss
 from credxl.credibility.adjustments.levelling import level
 from credxl.credibility.estimation.likelihood import require_finite
-from credxl.credibility.estimation.moments import weighted_mean
+from credxl.credibility.estimation.moments import summarise, weighted_mean
 from credxl.credibility.estimation.negative_premiums import warn_if_negative
 from credxl.credibility.experience.grids import Experience
 from credxl.credibility.experience.loading import Source, load_experience
 from credxl.credibility.experience.risk_values import from_column
 from credxl.credibility.renewal.candidates import MODELS, Settings
 from credxl.credibility.renewal.comparison import compare_models
-from credxl.credibility.renewal.selection import Selection, select_rates
+from credxl.credibility.renewal.selection import Selection, note_usual_weights, select_rates
 from credxl.credibility.studies.validation import Validation
+from credxl.errors import warnings_among
 from credxl.inputs.arrays import Floats, Labels
 from credxl.inputs.frames import make_table
 from credxl.inputs.settings import check_choice, check_number
@@ -121,18 +123,33 @@ def renew(
         max_change=max_change,
         **{name: from_column(given, name, source) for name, given in by_risk.items()},
     )
-    notes = (
-        f"Method: a renewal, by the model {MODELS[model].title}.",
-        # The model's own warning would give the rate before the later steps.
-        *(note for note in blend.notes if not note.startswith("Warning: the premium of")),
-        *_unused(model, settings),
-        *levelled.notes,
-        *capped.notes,
-        *selection.notes,
-        *warn_if_negative(
-            indicated, experience.ratios, experience.name_risk, "Choose another model.", "indicated rate"
-        ),
+    # The model's own warning of a negative premium would give the rate before the later steps.
+    of_model = [note for note in blend.notes if not note.startswith("Warning: the premium of")]
+    if model in ("hierarchy", "crossed", "regression"):
+        of_model += warn_of_large_loss(
+            capped.experience, summarise(capped.experience.ratios, capped.experience.weights)
+        )
+    leans_on_collective = model != "regression" and not np.all(blend.z == 1)
+    usual_weights = note_usual_weights(experience) if next_weight is None else []
+    # A cause stands before what it brings about, and all that bears on the rates before the reading of the data.
+    warnings = warnings_among(
+        (
+            *levelled.notes,
+            *capped.notes,
+            *(note for note in of_model if note not in experience.notes),
+            *warn_if_negative(
+                indicated, experience.ratios, experience.name_risk, "Choose another model.", "indicated rate"
+            ),
+            *selection.notes,
+            *(doubt_collective(capped, collective) if leans_on_collective else ()),
+            *_unused(model, settings),
+            *usual_weights,
+            *of_model,
+        )
     )
+    steps = (*of_model, *levelled.notes, *capped.notes, *selection.notes, *usual_weights)
+    method = f"Method: a renewal, by the model {MODELS[model].title}."
+    notes = (method, *warnings, *(note for note in steps if note not in warnings))
     return Renewal(
         **vars(replace(selection, notes=notes)),
         risks=experience.risks,

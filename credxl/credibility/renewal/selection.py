@@ -1,15 +1,26 @@
 """From indicated rates to selected ones: the target, the limits on change, the overrides, and the totals."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from credxl.credibility.adjustments.balancing import balance_premiums, read_current, read_limits, read_next_weight
+from credxl.credibility.adjustments.balancing import (
+    Limits,
+    OutOfReachError,
+    doubt_factor,
+    find_factor,
+    hold_premiums,
+    read_current,
+    read_limits,
+    read_next_weight,
+)
+from credxl.credibility.adjustments.slips import as_a_total, doubt_current_rates, doubt_level, doubt_move
 from credxl.credibility.experience.grids import Experience
-from credxl.credibility.experience.risk_values import read_risk_values
+from credxl.credibility.renewal.entries import read_overrides, read_target_change, read_target_mean
 from credxl.errors import InputError
 from credxl.inputs.arrays import Floats, divide
-from credxl.inputs.settings import check_number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,22 +65,37 @@ def select_rates(
     current_total = float(renewing @ np.nan_to_num(rates)) or np.nan
     indicated_change = float(renewing @ indicated / current_total - 1)
 
-    counted = weight
+    notes = doubt_current_rates(indicated, rates, experience)
     if target_change is not None:
         if balance is not None:
             raise InputError("target_change: and balance are two targets. Keep one.")
         if not renewing.any():
             raise InputError("target_change: needs current rates, of risks with a next_weight above 0. Give them.")
-        balance = current_total * (1 + check_number("target_change", target_change, above=-1)) / renewing.sum()
-        counted = renewing
-    found = balance_premiums(indicated, balance, counted, limits)
-    balanced, own = indicated * (found.factor or 1), _read_overrides(override, experience)
+        change, doubts = read_target_change(target_change, indicated_change)
+        current_mean = current_total / renewing.sum()
+        move = find_factor(indicated, current_mean * (1 + change), renewing, None)
+        factor = _factor_for_renewals(indicated, move, renewing, limits, partial(_out_of_reach_as_change, change))
+        notes += doubts + doubt_move(move)
+    elif balance is not None:
+        target = read_target_mean(balance, indicated, rates, weight)
+        move = find_factor(indicated, target, weight, None)
+        factor = _factor_for_renewals(indicated, move, renewing, limits, partial(_out_of_reach_as_mean, target))
+        notes += doubt_move(move, as_a_total(target, indicated, weight))
+    else:
+        move = factor = 1.0
+        notes += doubt_level(indicated, rates, weight)
+    # The factor makes up for the risks that are held, which a new risk has no part in.
+    balanced = indicated * np.where(np.isnan(rates), move, factor)
+    found = hold_premiums(balanced, factor, limits)
+    own, doubts = read_overrides(override, found.premium, rates, experience)
     selected = np.where(np.isnan(own), found.premium, own)
 
-    notes = [
-        *found.notes,
-        *_doubts(experience, next_weight is None, balance is None, indicated_change + 1),
-    ]
+    notes += doubts
+    if balance is not None or target_change is not None:
+        notes.append(f"To meet the target, the indicated rates are multiplied by {factor:.6g} before any limits.")
+    if factor != move and np.isnan(rates).any():
+        notes.append(f"New risks move as the whole portfolio does, and are multiplied by {move:.6g}.")
+    notes += found.notes + ([] if limits is None else doubt_factor(indicated, factor, move, weight, limits))
     if overrides := int(np.count_nonzero(~np.isnan(own))):
         notes.append(f"Overrides replace {overrides:,} rates. The other rates do not make up for them.")
     return Selection(
@@ -80,15 +106,13 @@ def select_rates(
         change=divide(selected, rates) - 1,
         next_weight=weight,
         amount=selected * weight,
-        balance_factor=found.factor or 1.0,
+        balance_factor=factor,
         at_lower_limit=int(np.count_nonzero(balanced < found.premium)),
         at_upper_limit=int(np.count_nonzero(balanced > found.premium)),
         overrides=overrides,
         current_total=current_total,
         indicated_total=float(weight @ indicated),
-        target_total=float(
-            weight @ indicated if balance is None else balance * counted.sum() + (weight - counted) @ found.premium
-        ),
+        target_total=move * float(weight @ indicated),
         selected_total=float(weight @ selected),
         indicated_change=indicated_change,
         selected_change=float(renewing @ selected / current_total - 1),
@@ -96,27 +120,41 @@ def select_rates(
     )
 
 
-def _read_overrides(given: object, experience: Experience) -> Floats:
-    if given is None:
-        return np.full(len(experience.risks), np.nan)
-    block = read_risk_values(given, "override", experience.risks)
-    block.refuse(block.values <= 0, "a rate must be above 0. Correct it, or clear it to keep the calculated one.")
-    return block.values[:, 0]
+def _factor_for_renewals(
+    indicated: Floats,
+    move: float,
+    renewing: Floats,
+    limits: Limits | None,
+    refusal: Callable[[float, float], InputError],
+) -> float:
+    """At which their held premium is `move` times the indicated one. `refusal` takes the reach, over the target."""
+    if limits is None or not renewing.any():
+        return move
+    target = move * float(renewing @ indicated / renewing.sum())
+    try:
+        return find_factor(indicated, target, renewing, limits)
+    except OutOfReachError as error:
+        raise refusal(error.least / target, error.most / target) from None
 
 
-def _doubts(experience: Experience, usual_weights: bool, no_target: bool, indicated_to_current: float) -> list[str]:
-    notes = []
-    if usual_weights:
-        notes.append("No next_weight is given, so each risk counts at its mean weight.")
-        latest = experience.weights[:, experience.weights.any(axis=0)][:, -1]
-        if gone := np.count_nonzero((latest == 0) & experience.weights.any(axis=1)):
-            notes.append(
-                f"Warning: the totals count risks that have no data in the last period; there are {gone:,}. "
-                "Give next_weight, with 0 for those that have lapsed."
-            )
-    if no_target and (indicated_to_current < 0.5 or indicated_to_current > 2):
+def _out_of_reach_as_mean(target: float, least: float, most: float) -> InputError:
+    return OutOfReachError(target, least * target, most * target)
+
+
+def _out_of_reach_as_change(change: float, least: float, most: float) -> InputError:
+    asked, lowest, highest = (f"{round(100 * ((1 + change) * part - 1), 6) + 0:+.6g}%" for part in (1, least, most))
+    return InputError(
+        f"target_change: {asked} is out of reach. The limits on change allow from {lowest} to {highest}. "
+        "Move the target, or allow a larger change."
+    )
+
+
+def note_usual_weights(experience: Experience) -> list[str]:
+    notes = ["No next_weight is given, so each risk counts at its mean weight."]
+    latest = experience.weights[:, experience.weights.any(axis=0)][:, -1]
+    if gone := np.count_nonzero((latest == 0) & experience.weights.any(axis=1)):
         notes.append(
-            f"Warning: the indicated rates are {indicated_to_current:.3g} times the current ones. Check that both are "
-            "in the unit of the ratios. If the current rates hold expenses, set a target."
+            f"Warning: the totals count risks that have no data in the last period; there are {gone:,}. "
+            "Give next_weight, with 0 for those that have lapsed."
         )
     return notes
