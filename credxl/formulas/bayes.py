@@ -1,5 +1,6 @@
 """The formulas for Bayes premiums and contamination bounds."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from types import SimpleNamespace
@@ -14,7 +15,7 @@ from credxl.bayes.contamination import search
 from credxl.bayes.models import hierarchical, scale
 from credxl.bayes.policies.history_labels import read_policies
 from credxl.cells.options import NUMBER, NUMBERS, Option, read_word
-from credxl.cells.tables import Field, or_undefined
+from credxl.cells.tables import LONGEST_TEXT, Field, or_undefined
 from credxl.errors import InputError
 from credxl.formulas.credibility.adjustments import BY_RISK, with_table
 from credxl.formulas.credibility.models import BS
@@ -23,6 +24,7 @@ from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formul
 from credxl.inputs.edges import LABEL_CHOICES
 
 FAMILY = "Bayes"
+_TOO_LONG = 'Too long for a table. Give this row of "probabilities" and the classes to CRED_MIXTURE.'
 _HISTORY = (
     Argument(
         "claims",
@@ -133,6 +135,17 @@ def _hierarchical_bayes(means: object, variance: float, labels: str = "auto", **
     return bayes.hierarchical_bayes(read_policies({"means": means}, labels)[0], variance, **options)
 
 
+def _posteriors(fit: bayes.BayesPremium) -> list[str]:
+    """One text that is too long can fail the whole table in Excel, and one that is cut short would be a wrong prior."""
+    texts = list(fit.posterior)
+    for place, text in enumerate(texts):
+        if len(text) > LONGEST_TEXT:
+            # With 11 digits the weights still add up to 1 as closely as a prior's must.
+            shorter = re.sub(r"[^( ]+(?=:)", lambda weight: f"{float(weight[0]):.11g}", text)
+            texts[place] = shorter if len(shorter) <= LONGEST_TEXT else _TOO_LONG
+    return texts
+
+
 BAYES = Formula(
     name="CRED_BAYES",
     family=FAMILY,
@@ -144,7 +157,7 @@ BAYES = Formula(
         Field("periods", "column", "The policy's total exposure."),
         Field("claims", "column", "Its total claims."),
         Field("premium", "column", "The Bayes premium for one period; #NUM! where it is infinite."),
-        Field("posterior", "column", "The posterior, which can serve as the next prior."),
+        Field("posterior", "column", "The posterior, which can serve as the next prior.", _posteriors),
         Field(
             "z",
             "column",

@@ -89,6 +89,11 @@ def write_mixture(parts: Iterable[tuple[float, str]]) -> str:
     return f"mixture({'; '.join(f'{as_text(float(weight))}: {text}' for weight, text in parts)})"
 
 
+def rounded(text: str, digits: int) -> str:
+    """A distribution that `write_specification` wrote, for people to read."""
+    return re.sub(r"(?<==)[^,)]+", lambda match: as_text(float(f"{float(match[0]):.{digits}g}")), text)
+
+
 def write_specification(family: str, parameters: Mapping[str, float]) -> str:
     """With every digit, so that reading it gives the same numbers."""
     listed = ", ".join(f"{name}={as_text(float(value))}" for name, value in parameters.items())

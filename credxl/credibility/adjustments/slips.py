@@ -62,4 +62,4 @@ def doubt_current_rates(indicated: Floats, current: Floats, experience: Experien
 
 
 def and_others(count: int) -> str:
-    return f" The same goes for {count - 1:,} more." * (count > 1)
+    return f" The same goes for {count - 1:,} more." if count > 1 else ""

@@ -126,10 +126,8 @@ def buhlmann_straub(
     fit = fit_experience(capped.experience, estimator, errors, collective, within_variance, between_variance, k)
 
     modifier = capped.restore(fit.premium)
-    indicated, rates = (
-        modifier * levelled.tariff,
-        read_current(from_column(current, "current", source), experience.risks),
-    )
+    indicated = modifier * levelled.tariff
+    rates = read_current(from_column(current, "current", source), experience.risks)
     limits = read_limits(rates, max_change)
     coming, unused = None, []
     if balance is not None or next_weight is not None:

@@ -1,6 +1,6 @@
 """A renewal, with the rate after each of its steps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Unpack
@@ -11,6 +11,7 @@ from credxl.credibility.adjustments.capping import apply_cap, doubt_collective
 from credxl.credibility.adjustments.conflicts import require_counts, require_periods
 from credxl.credibility.adjustments.large_loss import warn_of_large_loss
 from credxl.credibility.adjustments.levelling import level
+from credxl.credibility.adjustments.slips import doubt_level
 from credxl.credibility.estimation.likelihood import require_finite
 from credxl.credibility.estimation.moments import summarise, weighted_mean
 from credxl.credibility.estimation.negative_premiums import warn_if_negative
@@ -126,28 +127,19 @@ def renew(
     # The model's own warning of a negative premium would give the rate before the later steps.
     of_model = [note for note in blend.notes if not note.startswith("Warning: the premium of")]
     if model in ("hierarchy", "crossed", "regression"):
-        of_model += warn_of_large_loss(
-            capped.experience, summarise(capped.experience.ratios, capped.experience.weights)
-        )
-    leans_on_collective = model != "regression" and not np.all(blend.z == 1)
-    usual_weights = note_usual_weights(experience) if next_weight is None else []
-    # A cause stands before what it brings about, and all that bears on the rates before the reading of the data.
-    warnings = warnings_among(
-        (
-            *levelled.notes,
-            *capped.notes,
-            *(note for note in of_model if note not in experience.notes),
-            *warn_if_negative(
-                indicated, experience.ratios, experience.name_risk, "Choose another model.", "indicated rate"
-            ),
-            *selection.notes,
-            *(doubt_collective(capped, collective) if leans_on_collective else ()),
-            *_unused(model, settings),
-            *usual_weights,
-            *of_model,
-        )
-    )
-    steps = (*of_model, *levelled.notes, *capped.notes, *selection.notes, *usual_weights)
+        fitted = capped.experience
+        of_model += warn_of_large_loss(fitted, summarise(fitted.ratios, fitted.weights))
+    on_rates = [*levelled.notes, *capped.notes, *selection.notes]
+    on_rates += [note for note in of_model if note not in experience.notes]
+    remedy = "Choose another model."
+    on_rates += warn_if_negative(indicated, experience.ratios, experience.name_risk, remedy, "indicated rate")
+    if balance is None and target_change is None:
+        on_rates += doubt_level(indicated, selection.current, selection.next_weight)
+    if model != "regression" and not np.all(blend.z == 1):
+        on_rates += doubt_collective(capped, collective)
+    on_totals = note_usual_weights(experience) if next_weight is None else []
+    warnings = _gravest_first([*on_rates, *_unused(model, settings)], on_totals, experience.notes)
+    steps = (*of_model, *levelled.notes, *capped.notes, *selection.notes, *on_totals)
     method = f"Method: a renewal, by the model {MODELS[model].title}."
     notes = (method, *warnings, *(note for note in steps if note not in warnings))
     return Renewal(
@@ -169,6 +161,11 @@ def renew(
         _excess_scale=capped.scale,
         _compare=partial(compare_models, levelled, experience.weights, settings, cap, excess),
     )
+
+
+def _gravest_first(on_rates: list[str], on_totals: list[str], on_reading: Sequence[str]) -> tuple[str, ...]:
+    """The warnings among some notes. A workbook's front page has room for one."""
+    return warnings_among([*sorted(on_rates, key=lambda note: "has no effect" in note), *on_totals, *on_reading])
 
 
 def _own_means(experience: Experience) -> Floats:

@@ -16,7 +16,7 @@ from credxl.credibility.adjustments.balancing import (
     read_limits,
     read_next_weight,
 )
-from credxl.credibility.adjustments.slips import as_a_total, doubt_current_rates, doubt_level, doubt_move
+from credxl.credibility.adjustments.slips import as_a_total, doubt_current_rates, doubt_move
 from credxl.credibility.experience.grids import Experience
 from credxl.credibility.renewal.entries import read_overrides, read_target_change, read_target_mean
 from credxl.errors import InputError
@@ -83,7 +83,6 @@ def select_rates(
         notes += doubt_move(move, as_a_total(target, indicated, weight))
     else:
         move = factor = 1.0
-        notes += doubt_level(indicated, rates, weight)
     # The factor makes up for the risks that are held, which a new risk has no part in.
     balanced = indicated * np.where(np.isnan(rates), move, factor)
     found = hold_premiums(balanced, factor, limits)

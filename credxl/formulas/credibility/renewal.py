@@ -120,7 +120,7 @@ _SCALARS = {
     "within_variance": "The variance of a ratio of weight 1 about its true mean.",
     "between_variance": "The variance between the true means, or between those in a group.",
     "excess_factor": "All losses over the capped ones.",
-    "balance_factor": "What the indicated rates are multiplied by to meet the target; new risks move as the total does.",
+    "balance_factor": "What multiplies the indicated rates to meet the target. New risks move as the total does.",
     "current_total": "The premium amount at the current rates, without new risks.",
     "indicated_total": "The premium amount at the indicated rates.",
     "target_total": "The amount that the target asks for. Without a target, the indicated one.",

@@ -10,6 +10,7 @@ from credxl import losses
 from credxl.cells.options import NUMBER, NUMBERS, Option, read_word
 from credxl.cells.tables import UNDEFINED, Field, TableColumn, or_undefined, with_errors
 from credxl.formulas.declaration import OPTIONS, SHOW, Argument, Example, Formula
+from credxl.inputs.distribution_text import rounded
 from credxl.losses.distributions.families import read_law
 from credxl.losses.estimation.one_family import METHODS
 from credxl.losses.models.one_distribution import MOMENTS
@@ -66,6 +67,13 @@ def _ranking(fit: losses.Fit) -> list[TableColumn]:
     ]
 
 
+def _overview(fit: losses.Fit) -> list[tuple[object, ...]]:
+    return [
+        (row.distribution, row.family, rounded(row.distribution, 5), row.log_likelihood, row.aic, row.bic, row.ks)
+        for row in fit.ranking
+    ]
+
+
 def _parameters(fit: losses.Fit) -> list[tuple[object, ...]]:
     rows = ((name, value, fit.standard_errors.get(name)) for name, value in fit.parameters.items())
     return [("parameter", "value", "standard_error"), *rows]
@@ -90,6 +98,13 @@ _TABLED, _SINGLE = "counts or grouped data", "individual amounts with one trunca
 _FIT_FIELDS = (
     Field("family", "column", "The families, the best first.", lambda fit: [row.family for row in fit.ranking]),
     Field("ranking", "columns", "Each family's distribution and measures of fit.", _ranking),
+    Field(
+        "overview",
+        "grid",
+        "A row for each family, the best first: its distribution in full, its name, the distribution to five digits, "
+        "the log-likelihood, AIC, BIC and any Kolmogorov-Smirnov distance.",
+        _overview,
+    ),
     Field("distribution", "scalar", "The best fit at full precision, for any other formula."),
     Field("parameters", "grid", "Its parameters, with their standard errors.", _parameters),
     Field("log_likelihood", "scalar", "Its log-likelihood."),

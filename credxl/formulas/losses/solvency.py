@@ -62,6 +62,7 @@ FORMULAS = (
                 "The mean above the value at risk, which exceeds tvar where the total jumps.",
                 or_undefined("cte"),
             ),
+            Field("var_tvar", "grid", "Those two side by side.", lambda fit: np.column_stack([fit.var, fit.tvar])),
             Field("mean", "scalar", "The mean total."),
             Field("sd", "scalar", "Its standard deviation."),
             Field("step", "scalar", "The distance between grid points."),

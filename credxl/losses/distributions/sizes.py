@@ -17,6 +17,29 @@ _DOUBLINGS = 2.0 ** np.arange(-70, 1000)
 _SMALLEST_SURVIVAL = 1e-290
 
 
+def _log_gamma_density(x: Floats, shape: float) -> Floats:
+    from scipy.special import gammaln
+
+    return np.asarray((shape - 1) * np.log(x) - x - gammaln(shape))
+
+
+def _log_beta2_density(x: Floats, a: float, b: float) -> Floats:
+    from scipy.special import betaln
+
+    return np.asarray((a - 1) * np.log(x) - (a + b) * np.log1p(x) - betaln(a, b))
+
+
+# A fit takes each density hundreds of times, and on many values scipy's care for the edges is most of its time.
+# These are for positive values, at a scale of 1.
+_MANY_VALUES = 1000
+_LOG_DENSITIES: dict[str, Callable[..., Floats]] = {
+    "gamma": _log_gamma_density,
+    "betaprime": _log_beta2_density,
+    "lomax": lambda x, shape: np.log(shape) - (shape + 1) * np.log1p(x),
+    "weibull_min": lambda x, shape: np.log(shape) + (shape - 1) * np.log(x) - x**shape,
+}
+
+
 class Continuous(Law):
     @cached_property
     def knots(self) -> Floats:
@@ -80,6 +103,14 @@ class FromScipy(Continuous):
         self.low, self.high = shift + scale * self._law.a, shift + scale * self._law.b
 
     def log_density(self, x: Floats) -> Floats:
+        *shapes, shift, scale = self._arguments
+        direct = _LOG_DENSITIES.get(self._law.name) if np.size(x) >= _MANY_VALUES else None
+        if (
+            direct
+            and np.isfinite(found := direct((x - shift) / scale, *shapes) - np.log(scale)).all()
+            and x.min() > shift
+        ):
+            return np.asarray(found)
         return np.asarray(self._law.logpdf(x, *self._arguments))
 
     def cdf(self, x: Scalar) -> Floats:

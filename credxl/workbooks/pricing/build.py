@@ -11,7 +11,7 @@ from credxl.workbooks.pricing.crossed import add_crossed
 from credxl.workbooks.pricing.experience import add_inputs
 from credxl.workbooks.pricing.explanation import add_explanation, add_lookups
 from credxl.workbooks.pricing.layout import Layout, figure_format
-from credxl.workbooks.pricing.losses import add_losses
+from credxl.workbooks.pricing.losses import add_loss_fits, add_losses
 from credxl.workbooks.pricing.plan import Plan, plan_for
 from credxl.workbooks.pricing.premiums import LAST_PRINTED, add_premiums
 from credxl.workbooks.pricing.renewal import add_renewal, renewal_page
@@ -63,11 +63,14 @@ def _build(data: PricingData, plan: Plan, path: Path, kept: Sequence[str]) -> tu
     add_settings(front, workings, plan.settings, len(data.groups))
     add_renewal(front, workings, renewal, layout, has_current="current" in data.by_risk)
     add_lookups(workings)
+    if data.losses:
+        add_loss_fits(workings)
     add_audit(audit, workings, _FIRST_ROW_OF_NOTES, calls, kept)
     checks = _checks(results)
     add_status(front, "I", checks)
     add_status(premiums, LAST_PRINTED, checks)
-    add_status(explanation, "D", [*checks[:3], ("ISNUMBER(chosen_place)", "there is no such risk. Choose one in B5.")])
+    chosen = ("ISNUMBER(chosen_place)", "there is no such risk. Choose one in B5.")
+    add_status(explanation, "D", [*checks[:3], chosen], only_first_model=True)
     return writer.finish(path)
 
 

@@ -11,15 +11,12 @@ from credxl.workbooks.writing.page import Page
 from credxl.workbooks.writing.writer import MIDDLE, Writer
 
 _MOST_PERIODS = 12
-_HISTORY_ROW = 29
+_CREDIBILITY_ROW, _HISTORY_ROW = 12, 29
+_AS_EXPECTED = "It gets the rate of a risk without experience."
 
 
 def _of(name: str) -> str:
     return f"INDEX({name},chosen_place)"
-
-
-def _reason(effect_row: int, text: str, otherwise: str) -> str:
-    return f'IF(B{effect_row}=0,"{otherwise}",{text})'
 
 
 def add_explanation(writer: Writer, data: PricingData, layout: Layout) -> Page:
@@ -54,10 +51,15 @@ def add_lookups(workings: Page) -> None:
 
 def _add_steps(page: Page, layout: Layout) -> None:
     z, indicated = _of("credibilities"), _of("premiums")
+    no_experience, is_new = f'{_of("own_means")}=""', f'{_of("current_rates")}=""'
     credibility = (
-        f'IF({_of("own_means")}="","It gets the rate of a risk without experience.",'
         f'IF({z}="","The model weighs its experience with that of the others.",'
-        f'"Its own experience counts "&TEXT({z},"0%")&", and the expected rate the rest."))'
+        f'"Its own experience counts "&TEXT({z},"0%")&", and the expected rate the rest.")'
+    )
+    to_target = (
+        'IF(COUNT(current_rates)=0,"Every rate moves by the same percentage, to meet the target.",'
+        f'IF({is_new},"A new risk moves as the whole portfolio does.",'
+        '"Before limits, all renewals move alike to meet the target."))'
     )
     # Each step has its caption, the rate after it, and its reason where it moves the rate and where it does not.
     steps = (
@@ -68,8 +70,8 @@ def _add_steps(page: Page, layout: Layout) -> None:
         None,
         (
             "Portfolio target",
-            f"{indicated}*{summary('balance_factor')}",
-            '"Every rate moves by the same percentage, to meet the target."',
+            f"IF({is_new},{_of('limited_rates')},{indicated}*{summary('balance_factor')})",
+            to_target,
             "None.",
         ),
         (
@@ -83,20 +85,28 @@ def _add_steps(page: Page, layout: Layout) -> None:
     page.put("A8", [["Step"]], "left_header")
     page.put("B8", [["Effect", "Rate", None]], "header")
     page.text("A9", "Own experience")
-    page.formula("C9", f"N({_of('own_means')})", layout.rate)
+    page.formula("C9", f'IF({no_experience},"",{_of("own_means")})', layout.rate)
     page.formula(
-        "D9", f'IF({_of("own_means")}="","It has none.","Its losses over its weight, in all periods.")', style="aside"
+        "D9", f'IF({no_experience},"It has none.","Its losses over its weight, in all periods.")', style="aside"
     )
     for row, step in enumerate(steps, start=10):
         if step is None:
             _add_subtotal(page, row, "Indicated rate", layout)
             continue
         caption, rate, moved, unmoved = step
+        before = f"C{row - 1}"
+        effect = f"IF(ABS({rate}-{before})<=ABS({before})/10^9,0,{rate}-{before})"
+        after, reason = f"{before}+B{row}", f'IF(B{row}=0,"{unmoved}",{moved})'
         page.text(f"A{row}", caption)
-        effect = f"N({rate})-C{row - 1}"
-        page.formula(f"B{row}", f"IF(ABS({effect})<=ABS(C{row - 1})/10^9,0,{effect})", layout.rate_change)
-        page.formula(f"C{row}", f"C{row - 1}+B{row}", layout.rate)
-        page.formula(f"D{row}", _reason(row, moved, unmoved), style="aside")
+        if row <= _CREDIBILITY_ROW:
+            # Without experience, the sum starts at the expected rate.
+            first_rate, why = (rate, _AS_EXPECTED) if row == _CREDIBILITY_ROW else ('""', "")
+            effect, after = f'IF({no_experience},"",{effect})', f"IF({no_experience},{first_rate},{after})"
+            reason = f'IF({no_experience},"{why}",{reason})'
+        page.formula(f"B{row}", effect, layout.rate_change)
+        page.formula(f"C{row}", after, layout.rate)
+        page.formula(f"D{row}", reason, style="aside")
+    page.formula(f"A{_CREDIBILITY_ROW}", f'IF({no_experience},"Expected rate","Credibility")')
     _add_subtotal(page, 10 + len(steps), "Selected rate", layout)
     page.text(f"D{11 + len(steps)}", "The steps add up before they are rounded.", "small")
 

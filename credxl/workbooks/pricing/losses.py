@@ -9,6 +9,8 @@ from credxl.workbooks.writing.writer import DARK, WARNING_COLOUR, Writer
 
 _LEVELS = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
 _MOST_FAMILIES, _SPARE_LOSSES = 14, 500
+_FIT = 'CRED_FIT(losses,loss_family,{},CRED_OPTIONS("truncation",truncation,"censoring",censoring))'
+_FIT_HEADINGS = ("Family", "Distribution", "Log-likelihood", "AIC", "BIC", "KS")
 
 
 def add_losses(writer: Writer, losses: Sequence[float]) -> dict[str, str]:
@@ -28,22 +30,23 @@ def add_losses(writer: Writer, losses: Sequence[float]) -> dict[str, str]:
         "Loss model",
         "Enter the claims that you expect in a period, with any below the truncation. "
         "It starts as the number of losses.",
-        [18, width, width, 3, 20, 76, 15, 12, 12, 9],
+        [18, width, width, 3, 14, 50, 15, 12, 12, 9],
     )
     _add_choices(page, len(losses), form)
     down = (len(_LEVELS), 1)
     page.define("levels", "A14", down)
-    fit = 'CRED_FIT(losses,loss_family,{},CRED_OPTIONS("truncation",truncation,"censoring",censoring))'
     layer = 'CRED_OPTIONS("attachment",deductible,"limit",limit_in_force)'
     total = f'CRED_AGGREGATE(CRED_DIST("poisson","mean",expected_claims),best_fit,levels,{{}},{layer})'
-    page.spill("B11", fit.format('"distribution"'), style="aside")
+    page.formula("B11", "IF(ISERROR(best_fit),best_fit,F14)", style="aside")
+    page.formula("B12", 'IF(ISERROR(best_fit),INDEX(loss_fits,2,1)&"","")', style="aside")
     page.header("A13", ["Level", "Total claims, VaR", "TVaR"])
     page.put("A14", [[level] for level in _LEVELS], "input", SHARE)
-    for column, field in (("B", "var"), ("C", "tvar")):
-        page.spill(f"{column}14", total.format(f'"{field}"'), form, down)
+    page.spill("B14", total.format('"var_tvar"'), form, (len(_LEVELS), 2))
+    page.put("E13", [_FIT_HEADINGS], "header")
     looks = [(GENERAL, "origin"), (GENERAL, "small"), *[("#,##0.0", "result")] * 3, ("0.000", "result")]
-    page.format_columns("E14", _MOST_FAMILIES, looks)
-    page.spill("E13", fit.format(""), size=(1, 6), style="header")
+    for column, (letter, look) in enumerate(zip("EFGHIJ", looks, strict=True), start=2):
+        entry = f"INDEX(loss_fits,{{place}},{column})"
+        page.fill(f"{letter}14", _MOST_FAMILIES, f'IF({entry}="","",{entry})', *look)
     line = curve("Total claims", page.area("B14", down), page.area("A14", down), DARK)
     add_chart(
         page,
@@ -56,7 +59,19 @@ def add_losses(writer: Writer, losses: Sequence[float]) -> dict[str, str]:
         size=(820, 300),
         probability="up",
     )
-    return {"Loss fit": fit.format('"notes"'), "Total claims": total.format('"notes"')}
+    # Under a policy limit every claim has a mean and a variance.
+    unbounded = '"Warning: the fitted law has an infinite"'
+    wording = f'IF(policy_limit="",{unbounded},"Without the policy limit, claims would have an infinite")'
+    fit_notes = _FIT.format('"notes"')
+    return {"Loss fit": f"SUBSTITUTE({fit_notes},{unbounded},{wording})", "Total claims": total.format('"notes"')}
+
+
+def add_loss_fits(workings: Page) -> None:
+    """One call gives both the best fit and the ranking, since each call fits every family."""
+    workings.text("O4", "The fits to the losses", "section")
+    workings.spill("O5", _FIT.format('"overview"'))
+    workings.define("best_fit", "O5")
+    workings.define("loss_fits", "O5", (_MOST_FAMILIES, 1 + len(_FIT_HEADINGS)))
 
 
 def _add_choices(page: Page, count: int, form: str) -> None:
@@ -75,7 +90,6 @@ def _add_choices(page: Page, count: int, form: str) -> None:
         page.define(name, f"B{row}")
     page.put("A10", [["Limit in force"], ["Best fit"]], "label")
     page.define("limit_in_force", "B10")
-    page.define("best_fit", "B11")
     # A law without a mean shows in this as one whose mean is far beyond that of the losses.
     boundless = "CRED_LEV(MAX(losses)*10^30,best_fit)>2*AVERAGE(losses)"
     page.spill("B10", f'IF(policy_limit<>"",policy_limit,IF({boundless},MAX(losses),""))', form)

@@ -12,7 +12,9 @@ from credxl.workbooks.writing.writer import ACCENT, DARK, MIDDLE, PALE, Writer
 _SCALARS = [field.name for field in RENEWAL.fields if field.shape == "scalar"]
 _CHANGES = [step / 20 for step in range(-6, 7)]
 _NO_TARGET = "COUNT(chosen_target_change,chosen_balance)=0"
-_COMPARISON_ROW = 16
+_CALCULATED = "ISNUMBER(selected_total)"
+_HAS_NEW = "AND(COUNT(current_rates)>0,COUNT(current_rates)<COUNT(premiums))"
+_COMPARISON_ROW = 18
 _CHART_ROW = max(LAST_ROW, _COMPARISON_ROW + len(MODELS)) + 2
 
 
@@ -57,24 +59,42 @@ def _add_totals(page: Page, layout: Layout) -> None:
         if name in ("indicated", "selected"):
             page.formula(f"H{row}", _rounded(summary(f"{name}_change")), CHANGE, style)
     page.formula("H9", 'IF(chosen_target_change="","",chosen_target_change)', CHANGE)
+    # By the entries, since a renewal that fails has no current rates either.
     page.formula(
         "I7",
-        'IF(COUNT(current_rates)=0,"None on By risk",IF(COUNT(current_rates)<COUNT(premiums),"Without new risks",""))',
+        f'IF(COUNT(INDEX(by_risk,0,2))=0,"None on By risk",IF({_HAS_NEW},"Without new business",""))',
         style="small",
     )
+    page.formula("I8", f'IF({_HAS_NEW},"The change is of renewals","")', style="small")
     page.formula("I9", f'IF({_NO_TARGET},"None set: the indicated","")', style="small")
-    page.text("E11", "Selected less target", "ruled")
+    page.formula("I10", "I8", style="small")
+    _add_parts(page, layout)
+    page.text("E13", "Selected less target", "ruled")
     gap = "selected_total-target_total"
     signed = f"+{layout.amount};-{layout.amount};{layout.amount}"
-    page.formula("F11", f"IF(ABS({gap})<=ABS(target_total)/10^9,0,{gap})", signed, "total")
-    page.put("G11", [[None]], "total")
-    page.formula("H11", 'IF(target_total=0,"",F11/target_total)', CHANGE, "total")
+    page.formula("F13", f"IF(ABS({gap})<=ABS(target_total)/10^9,0,{gap})", signed, "total")
+    page.put("G13", [[None]], "total")
+    page.formula("H13", 'IF(target_total=0,"",F13/target_total)', CHANGE, "total")
     held = f'"Held at the limit on change: "&{summary("at_lower_limit")}&" falling, "&{summary("at_upper_limit")}'
+    counts = f'COUNT(premiums)&" risks. "&{held}&" rising. Overridden: "&{summary("overrides")}&"."'
     page.formula(
-        "E12", f'COUNT(premiums)&" risks. "&{held}&" rising. Overridden: "&{summary("overrides")}&"."', style="remark"
+        "E14", f'IF({_CALCULATED},{counts},"There are no rates until the check above is met.")', style="remark"
     )
-    moved = f'"To meet the target, the indicated rates move by about "&TEXT({summary("balance_factor")}-1,"0%")'
-    page.formula("E13", f'IF({_NO_TARGET},"",{moved}&" before the limits.")', style="remark")
+    moved = f'"To meet the target, indicated rates move by about "&TEXT({summary("balance_factor")}-1,"0%")'
+    new = f'IF({_HAS_NEW},", and new ones by "&TEXT(target_total/indicated_total-1,"0%"),"")'
+    page.formula(
+        "E15", f'IF(OR({_NO_TARGET},NOT({_CALCULATED})),"",{moved}&" before limits"&{new}&".")', style="remark"
+    )
+
+
+def _add_parts(page: Page, layout: Layout) -> None:
+    """The selected total in two. Only the first part compares with the current rates."""
+    for row, caption, test in ((11, "of which renewals", '<>""'), (12, "of which new business", '=""')):
+        amount, weight = (f"SUMPRODUCT({name},1*(current_rates{test}))" for name in ("premium_amounts", "next_weights"))
+        page.text(f"E{row}", caption, "aside")
+        page.formula(f"F{row}", f'IF(COUNT(current_rates)=0,"",{amount})', layout.amount)
+        page.formula(f"G{row}", f'IF(F{row}="","",IF({weight}=0,"",F{row}/{weight}))', layout.rate)
+    page.formula("H11", 'IF(F11="","",H10)', CHANGE)
 
 
 def _rounded(change: str) -> str:

@@ -63,6 +63,7 @@ def renewal_data(
             found, source = _from_data(cells, top, place, name, data), f"the column {cells[top][place]}"
         else:
             continue
+        found = _by_own_labels(found, name, data)
         by_risk[name], doubts = _in_order(found, name, data.risks, warn_of_others=name in files)
         notes += [f"Took the {_NOUNS[name]} from {source}.", *found.notes, *doubts]
     return replace(data, by_risk=by_risk, notes=notes)
@@ -145,6 +146,14 @@ def _label_columns(table: LongTable, name: str, headings: Sequence[object]) -> l
     by_heading = {label_key(column.heading): column for column in table.columns}
     if headings and all(label_key(heading) in by_heading for heading in headings):
         return [by_heading[label_key(heading)] for heading in headings]
+    own = by_heading.get(label_key(headings[-1])) if headings else None
+    if (
+        own is not None
+        and len(headings) > 1
+        and own is table.columns[0]
+        and all(column.numeric for column in table.besides([own]))
+    ):
+        return [own]
     unknown = [
         column
         for column in table.columns
@@ -183,6 +192,19 @@ def _collect(
         {label_key(label): label for label in names},
         ["Where a risk's current rate differs between periods, the latest is taken."] * varying,
     )
+
+
+def _by_own_labels(found: _Values, name: str, data: PricingData) -> _Values:
+    """Numbers that are labelled without the groups. Of a risk that moved, only the latest part has a next weight."""
+    keys = [label_key(risk) for risk in data.risks]
+    if not data.own_labels or not found.numbers.keys().isdisjoint(keys):
+        return found
+    numbers = {label: number for label, number in found.numbers.items() if label not in data.own_labels}
+    for label in found.numbers.keys() & data.own_labels.keys():
+        *earlier, latest = data.own_labels[label]
+        numbers |= {keys[place]: 0.0 if name == "next_weight" else found.numbers[label] for place in earlier}
+        numbers[keys[latest]] = found.numbers[label]
+    return replace(found, numbers=numbers)
 
 
 def _in_order(

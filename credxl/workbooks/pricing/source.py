@@ -12,12 +12,13 @@ from credxl.credibility.experience.range_labels import read_ranges
 from credxl.errors import InputError
 from credxl.files.columns import named_columns
 from credxl.files.reader import Table
+from credxl.inputs.arrays import Floats
 from credxl.inputs.entries import as_text
 from credxl.inputs.headings import Role, role_of
 from credxl.inputs.labels import label_key
 from credxl.inputs.long_table import HeadedColumn, LongTable, determines, find_header
 from credxl.inputs.settings import list_words
-from credxl.inputs.unused_columns import refuse_adding_across
+from credxl.inputs.unused_columns import name_some, refuse_adding_across
 from credxl.workbooks.pricing.table_roles import find_columns, period_columns
 
 
@@ -38,6 +39,8 @@ class PricingData:
     # In a long table: the headings whose labels make up a risk's, and that of the period.
     risk_headings: Sequence[object] = ()
     period_heading: object = None
+    # Where a label recurs under several groups: the risks that the label alone stands for, the latest last.
+    own_labels: Mapping[str, Sequence[int]] = field(default_factory=dict)
 
 
 def pricing_data(cells: Table, weights: Table | None, columns: str | None, amounts: bool | None) -> PricingData:
@@ -89,14 +92,17 @@ def _from_long_table(table: LongTable, used: list[HeadedColumn], amounts: bool |
     )
     lines: list[Sequence[object]] = list(grids.labels)
     crossed = _is_rating_factor(lines[-1])
+    risks = [" ".join(map(as_text, row)) for row in zip(*lines, strict=True)] if crossed else lines[-1]
+    own_labels = _own_labels(lines[-1], grids.weights) if crossed else {}
     return PricingData(
-        risks=[" ".join(map(as_text, row)) for row in zip(*lines, strict=True)] if crossed else lines[-1],
+        risks=risks,
         periods=grids.periods,
         values=(grids.ratios * (grids.weights if amounts else 1)).tolist(),
         weights=np.where(grids.weights > 0, grids.weights, np.nan).tolist(),
         groups=dict(zip(names, lines if crossed else lines[:-1], strict=False)),
         amounts=bool(amounts),
-        notes=(roles, *grids.notes[1:]),
+        notes=(roles, *grids.notes[1:], *_warn_of_moves(own_labels, lines[-1], risks, names)),
+        own_labels=own_labels,
         risk_headings=[column.heading for column in (labels if crossed else labels[-1:])],
         period_heading=period.heading,
     )
@@ -105,3 +111,33 @@ def _from_long_table(table: LongTable, used: list[HeadedColumn], amounts: bool |
 def _is_rating_factor(labels: Sequence[object]) -> bool:
     """The last labels recur under several groups, so a risk is a combination: North, Car / North, Van / East, Car."""
     return len(set(map(label_key, labels))) < len(labels)
+
+
+def _own_labels(labels: Sequence[object], weights: Floats) -> dict[str, list[int]]:
+    """A policy that moves has one group after another. A class of a rating factor has several side by side."""
+    has_data = weights > 0
+    last_period = (has_data * np.arange(1, weights.shape[1] + 1)).max(axis=1)
+    places: dict[str, list[int]] = {}
+    for place in np.argsort(last_period, kind="stable").tolist():
+        places.setdefault(label_key(labels[place]), []).append(place)
+
+    def follow_each_other(parts: list[int]) -> bool:
+        """They may share the period of a move."""
+        overlaps = np.count_nonzero(has_data[parts].sum(axis=0) > 1)
+        return len(parts) == 1 or (overlaps < len(parts) and last_period[parts[-2]] < last_period[parts[-1]])
+
+    own = {key: parts for key, parts in places.items() if follow_each_other(parts)}
+    return own if 2 * len(own) > len(places) else {}
+
+
+def _warn_of_moves(
+    own_labels: Mapping[str, Sequence[int]], labels: Sequence[object], risks: Sequence[object], names: Sequence[str]
+) -> list[str]:
+    moved = [parts for parts in own_labels.values() if len(parts) > 1]
+    if not moved:
+        return []
+    group, parts = list_words(names[:-1]), name_some([risks[place] for place in moved[0]])
+    return [
+        f"Warning: {names[-1]} {name_some([labels[places[0]] for places in moved])} changed {group}, and each part is "
+        f"rated as a risk of its own, such as {parts}. To rate it as one, give it its latest {group} in every period."
+    ]

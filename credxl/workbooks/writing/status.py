@@ -14,15 +14,20 @@ _NOTES_CUT_SHORT = (
 )
 
 
-def add_status(page: Page, last_column: str, checks: Sequence[tuple[str, str]]) -> None:
-    """In rows 3 and 4: the message of the first check that fails, and the first warning."""
+def add_status(page: Page, last_column: str, checks: Sequence[tuple[str, str]], only_first_model: bool = False) -> None:
+    """In rows 3 and 4: the message of the first check that fails, and the first warning.
+
+    A page that rests on the first model alone leaves out the other models' warnings.
+    """
+    warns = "AND(warning_line>0,warning_line<=first_model_end)" if only_first_model else "warning_line>0"
+    all_well = f"All checks pass, and there are no warnings{' on these rates' * only_first_model}."
     more = 'IF(other_warnings>0,"There are more on the Audit sheet.","See the Audit sheet.")'
     warning = f'first_warning&" ("&warning_source&". "&{more}&")"'
-    text = 'IF(warning_line>0,"","All checks pass, and there are no warnings.")'
+    text = f'IF({warns},"","{all_well}")'
     for holds, message in reversed([*checks, ("audit_is_whole=1", _NOTES_CUT_SHORT)]):
         text = f'IF(IFERROR({holds},FALSE),{text},"CHECK: {message} ")'
     page.merge(f"A3:{last_column}4", "status")
-    page.formula("A3", f'{text}&IFERROR(IF(warning_line>0,{warning},""),"")', style="status")
+    page.formula("A3", f'{text}&IFERROR(IF({warns},{warning},""),"")', style="status")
     page.set_height("A3", 42)
     page.mark("A3", 'IFERROR(LEFT(A3,5)="CHECK",TRUE)', "#C00000")
     page.mark("A3", 'LEFT(A3,7)="Warning"', WARNING_COLOUR)
