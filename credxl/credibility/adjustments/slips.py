@@ -52,7 +52,7 @@ def doubt_current_rates(indicated: Floats, current: Floats, experience: Experien
         scatter = np.median(np.abs(gaps)) / _NORMAL_QUARTILE
         beyond_scatter = np.abs(gaps) > min(_DEVIATIONS * scatter, np.log(_FAR_IN_ANY_BOOK))
         gaps = np.where(beyond_scatter & (unusual * np.sign(gaps) > np.log(_FAR)), gaps, 0.0)
-    if not (count := np.count_nonzero(np.abs(gaps) > np.log(_FAR))):
+    if not (count := int((np.abs(gaps) > np.log(_FAR)).sum())):
         return []
     worst = int(places[np.abs(gaps).argmax()])
     return [

@@ -60,7 +60,7 @@ def read_overrides(
     worst = int(times_off.argmax())
     if times_off[worst] > _IMPOSSIBLE_OVERRIDE:
         raise block.error(worst, 0, f"its calculated rate is {calculated[worst]:,.6g}. {remedy}")
-    if not (count := np.count_nonzero(times_off > _UNLIKELY_OVERRIDE)):
+    if not (count := int((times_off > _UNLIKELY_OVERRIDE).sum())):
         return own, []
     return own, [
         f"Warning: the override of {experience.name_risk(worst)} is {own[worst]:,.8g}, and its calculated rate "

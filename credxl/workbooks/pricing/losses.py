@@ -43,6 +43,7 @@ def add_losses(writer: Writer, losses: Sequence[float]) -> dict[str, str]:
     page.put("A14", [[level] for level in _LEVELS], "input", SHARE)
     page.spill("B14", total.format('"var_tvar"'), form, (len(_LEVELS), 2))
     page.put("E13", [_FIT_HEADINGS], "header")
+    page.put("F13", [[f" {_FIT_HEADINGS[1]}"]], "left_header")
     looks = [(GENERAL, "origin"), (GENERAL, "small"), *[("#,##0.0", "result")] * 3, ("0.000", "result")]
     for column, (letter, look) in enumerate(zip("EFGHIJ", looks, strict=True), start=2):
         entry = f"INDEX(loss_fits,{{place}},{column})"

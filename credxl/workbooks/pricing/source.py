@@ -124,7 +124,7 @@ def _own_labels(labels: Sequence[object], weights: Floats) -> dict[str, list[int
     def follow_each_other(parts: list[int]) -> bool:
         """They may share the period of a move."""
         overlaps = np.count_nonzero(has_data[parts].sum(axis=0) > 1)
-        return len(parts) == 1 or (overlaps < len(parts) and last_period[parts[-2]] < last_period[parts[-1]])
+        return len(parts) == 1 or bool(overlaps < len(parts) and last_period[parts[-2]] < last_period[parts[-1]])
 
     own = {key: parts for key, parts in places.items() if follow_each_other(parts)}
     return own if 2 * len(own) > len(places) else {}

@@ -10,7 +10,7 @@ from credxl.workbooks.writing.writer import WARNING_COLOUR, Writer
 
 _MOST_NOTES, _LINES_PER_MODEL = 40, 18
 # Two lines hold the longest text of a cell.
-_NOTE_WIDTH, _LETTERS_PER_LINE = 118, 125
+_NOTE_WIDTH, _LETTERS_PER_LINE = 130, 125
 _READING = "Reading the data"
 
 
@@ -30,7 +30,7 @@ def keeping_warnings(
 
 def audit_page(writer: Writer) -> Page:
     remark = "How each model read its inputs, with its options and warnings."
-    return Page(writer, "Audit", "Audit", remark, [17, _NOTE_WIDTH])
+    return Page(writer, "Audit", "Audit", remark, [18, _NOTE_WIDTH])
 
 
 def add_audit(audit: Page, workings: Page, row: int, calls: Mapping[str, str], kept: Sequence[str]) -> None:
@@ -70,7 +70,6 @@ def add_audit(audit: Page, workings: Page, row: int, calls: Mapping[str, str], k
     has_room, first_model = f"INDEX({starts},1,{count + 1})<={lines}", (len(kept), f"INDEX({starts},1,2)")
     _add_findings(workings, row + 4 + _MOST_NOTES, audit.area("A5", down), has_room, *first_model)
     audit.freeze(rows=4)
-    audit.print_upright()
     audit.print_at_any_length()
     workings.hide()
 

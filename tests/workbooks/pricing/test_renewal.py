@@ -13,7 +13,7 @@ from credxl.hosts.engine.refresh import recalculate
 from credxl.workbooks.examples import example_pricing
 from credxl.workbooks.pricing.build import build_pricing
 from credxl.workbooks.pricing.source import PricingData
-from tests.support import ROOT, numbers
+from tests.support import HACHEMEISTER_PREMIUMS, ROOT, numbers
 from tests.support.books import stored, typed_in
 
 pytestmark = pytest.mark.slow
@@ -58,7 +58,7 @@ def test_rates_amounts_and_totals():
     assert stored(content, "G10:G14", "Premiums") == pytest.approx(SELECTED)
     assert stored(content, "H10:H14", "Premiums") == pytest.approx(np.divide(SELECTED, CURRENT) - 1)
     assert stored(content, "J10:J14", "Premiums") == pytest.approx(np.multiply(SELECTED, COMING))
-    current, _, target, selected, gap = stored(content, "F7:F11", "Renewal")
+    current, _, target, selected, *_, gap = stored(content, "F7:F13", "Renewal")
     assert [current, target, selected, gap] == pytest.approx([np.dot(CURRENT, COMING), *[1900 * sum(COMING)] * 2, 0])
     # The changes are 4.4%, -10%, 1.2%, 10% and 1.8%.
     assert stored(content, "I5:I17", "Workings") == [0, 0, 0, 0, 1, 0, 2, 1, 1, 0, 0, 0, 0]
@@ -67,7 +67,7 @@ def test_rates_amounts_and_totals():
 
 def test_an_override_shows_against_the_target_and_in_the_explanation():
     content = after(renewal(), {"By risk!E9": 1500, "Explanation!B5": "*"})
-    assert stored(content, "F11", "Renewal") == pytest.approx((1500 - SELECTED[4]) * COMING[4])
+    assert stored(content, "F13", "Renewal") == pytest.approx((1500 - SELECTED[4]) * COMING[4])
     assert stored(content, "C16:C18", "Explanation") == pytest.approx([SELECTED[4], 1500, 1500])
     assert stored(content, "B30:B41", "Explanation") == list(samples.HACHEMEISTER_WEIGHTS[4])
     bounds = numbers("CRED_BS_BOUNDS", HACHEMEISTER["values"], HACHEMEISTER["weights"], 0.1, None, "lower")
@@ -77,6 +77,23 @@ def test_an_override_shows_against_the_target_and_in_the_explanation():
 def test_a_target_out_of_reach_gives_the_range_on_the_front_page():
     status = stored(after(renewal(), {"Renewal!B12": 2500}, fails=True), "A3", "Renewal")
     assert status.startswith("CHECK") and f"from {0.9 * np.average(CURRENT, weights=COMING):.4f} to" in status
+
+
+def test_a_change_out_of_reach_is_answered_in_percent_on_a_truthful_page():
+    content = after(renewal(), {"Renewal!B12": "", "Renewal!B11": 0.3}, fails=True)
+    assert "+30% is out of reach. The limits on change allow from -10% to +10%" in stored(content, "A3", "Renewal")
+    assert not stored(content, "I7", "Renewal") and "no rates" in stored(content, "E14", "Renewal")
+
+
+def test_new_business_reconciles_and_is_explained():
+    entries = {"Experience!A10": "F", "Weights!A10": "F", "By risk!A10": "F", "By risk!C10": 50, "Explanation!B5": "F"}
+    content = after(renewal(), entries | {"Renewal!B12": "", "Renewal!B11": 0.09})
+    renewals, expected = 1.09 * np.dot(CURRENT, COMING), 1683.713437  # actuar's collective
+    rate = expected * renewals / np.dot(HACHEMEISTER_PREMIUMS, COMING)
+    assert stored(content, "F10:F13", "Renewal") == pytest.approx([renewals + 50 * rate, renewals, 50 * rate, 0])
+    assert not any(stored(content, "C9:C11", "Explanation") + stored(content, "B10:B12", "Explanation"))
+    assert stored(content, "C12:C18", "Explanation") == pytest.approx([expected] * 3 + [rate] * 4)
+    assert "as the whole portfolio" in stored(content, "D15", "Explanation")
 
 
 def test_a_risk_that_does_not_exist_is_not_explained():
@@ -92,7 +109,7 @@ def test_the_explanation_adds_up_under_every_model(model):
     assert row[2] + sum(effects[:4]) == pytest.approx(row[4]) == page["C14"].value
     assert row[2] + sum(effects) == pytest.approx(row[6]) == page["C18"].value
     assert content["Renewal"]["H10"].value == pytest.approx(0.04)
-    assert model in [cell.value for [cell] in content["Renewal"]["E17:E22"]]
+    assert model in [cell.value for [cell] in content["Renewal"]["E19:E24"]]
 
 
 def test_one_more_risk():
@@ -159,3 +176,21 @@ def test_a_loss_law_without_a_mean_is_limited():
     limited = after(content, {"Loss model!B9": 500})
     assert stored(limited, "B18", "Loss model") == pytest.approx(500 * 250, rel=1e-3)
     assert not stored(limited, "C10", "Loss model")
+
+
+def test_an_infinite_mean_is_no_warning_under_a_policy_limit_or_on_the_explanation():
+    losses = (1000 / np.linspace(0.002, 0.998, 250) ** (1 / 0.8)).round().tolist()
+    content = built(of_grid([[1.5, 3], [5, 7]], losses=losses))
+    assert "infinite mean" in stored(content, "A3", "Renewal")
+    assert stored(content, "A3", "Explanation").startswith("All checks pass")
+    assert stored(after(content, {"Loss model!B9": 50_000}), "A3", "Renewal").startswith("All checks pass")
+    shape = len(losses) / np.log(np.divide(losses, min(losses))).sum()
+    assert stored(content, "B11", "Loss model") == f"pareto1(shape={shape:.5g}, minimum={min(losses):g})"
+
+
+def test_a_warning_on_the_rates_goes_before_one_on_the_reading():
+    stray = {"notes": ["Warning: a label is left out."]}
+    content = built(of_grid([[10, 30, 20], [30, 10, np.nan], [15, 25, 20]], **stray))
+    assert "every z is 0" in stored(content, "A3", "Renewal")
+    content = built(of_grid([[1.5, 3], [5, 7]], **stray))
+    assert all("a label is left out" in stored(content, "A3", sheet) for sheet in ("Renewal", "Explanation"))

@@ -108,3 +108,27 @@ def test_the_command():
     assert "out of reach" in CliRunner().invoke(main, [*command, "max_change=10%; target_change=20%"]).output
     assert CliRunner().invoke(main, [*command, "max_change=10%"]).exit_code == 0
     assert stored(Path("book.xlsx").read_bytes(), "G10:G11", "Premiums") == pytest.approx([2.25, 5.5])
+
+
+MOVED = "Zone,Policy,Year,Ratio,Weight\nS,A,2025,3,1\nN,A,2024,1,1\nN,B,2024,5,1\nN,B,2025,7,1\n"
+
+
+@pytest.mark.parametrize("in_the_same_year", ["", "S,A,2024,2,1\n"])
+def test_a_policy_that_moved_is_named_and_matched_by_its_own_label(in_the_same_year):
+    rates = "Policy,Vehicles,Current rate,Next weight\nB,1,6,20\nA,1,2,10\n"
+    data = read(MOVED + in_the_same_year, rates, current="rates.csv", next_weight="rates.csv")
+    found = {risk: (data.by_risk["current"][at], data.by_risk["next_weight"][at]) for at, risk in enumerate(data.risks)}
+    assert found == {"N A": (2, 0), "S A": (2, 10), "N B": (6, 20)}
+    [warning] = [note for note in data.notes if note.startswith("Warning")]
+    assert "Policy A changed Zone" in warning
+
+
+def test_the_classes_of_a_factor_have_not_moved():
+    assert not [note for note in read(CROSSED).notes if note.startswith("Warning")]
+    with pytest.raises(InputError, match="none of the risks"):
+        read(CROSSED, "Kind,Rate\nx,1\ny,2\n", current="rates.csv")
+
+
+def test_accents_match_however_they_are_composed():
+    data = read(LONG.replace("B", "\u00c9vora"), "Risk,Rate\nA,5\ne\u0301vora,2\n", current="rates.csv")
+    assert sorted(data.by_risk["current"]) == [2, 5]
