@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from credxl.hosts.engine.refresh import Report
+from credxl.hosts.engine.refresh import Report, without_garbage_collection
 from credxl.workbooks.pricing.bonus_malus import add_bonus_malus
 from credxl.workbooks.pricing.bounds import add_bounds
 from credxl.workbooks.pricing.crossed import add_crossed
@@ -25,6 +25,7 @@ from credxl.workbooks.writing.writer import Writer
 _FIRST_ROW_OF_NOTES = 24
 
 
+@without_garbage_collection()
 def build_pricing(data: PricingData, path: Path) -> tuple[bytes, Report]:
     plan = plan_for(data)
     return keeping_warnings(lambda kept: _build(data, plan, path, kept), (*plan.warnings, *data.notes))
