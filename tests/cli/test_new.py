@@ -8,7 +8,7 @@ import pytest
 from credxl import samples
 from tests.support import HACHEMEISTER_PREMIUMS, ROOT, labelled, numbers
 from tests.support.books import Draft, assert_same_values, parts, stored
-from tests.support.review import Opened
+from tests.support.review import Opened, type_into
 
 pytestmark = pytest.mark.slow
 
@@ -40,6 +40,15 @@ def test_reserves_from_a_triangle_without_premiums(credxl):
     assert book["status"].startswith("All checks pass") and set(book.column("Selection", "Paid BF")) == {"n/a"}
     headings = {sheet["A2"].value for sheet in book.book if sheet.sheet_state == "visible"}
     assert headings == {"Valued at 31 December 2025. Amounts in GBP."}
+
+
+def test_a_review_of_one_line_keeps_the_names_of_format_one(credxl):
+    built(credxl, "reserves", write("paid.csv", TRIANGLE))
+    assert round(float(credxl("run", "mack", "book.xlsx#triangle", "--show", "total_se").stdout)) == 2_447_095
+    book = type_into("book.xlsx", {"tail_setting": 1.05, "selected_factors": 3, "discount_rate": 0.03})
+    expected = numbers("CRED_CHAIN_LADDER", TRIANGLE, [[3, *[None] * 8]], "reserve", "tail=1.05")
+    assert book["selected_reserves"] == pytest.approx(expected) and book["total_discounting"] < 0
+    assert book["origins"] == list(range(2016, 2026))
 
 
 def test_premiums_beside_the_triangle(credxl):

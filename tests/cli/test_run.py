@@ -38,7 +38,8 @@ def test_literals_and_flags(credxl):
 
 
 def test_a_defined_name(credxl):
-    run = credxl("run", "mack", f"{ROOT}/workbook/reserve-review.xlsx#triangle", "--show", "total_se")
+    released = ROOT / "tests/workbooks/released/0.1.0/reserve-review.xlsx"
+    run = credxl("run", "mack", f"{released}#triangle", "--show", "total_se")
     assert round(float(run.stdout)) == 2_447_095
 
 

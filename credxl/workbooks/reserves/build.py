@@ -87,6 +87,7 @@ def build_reserves(review: Review, path: Path) -> tuple[bytes, Report]:
     workings.page.hide()
 
     draft.write_formulas()
+    _keep_former_names(draft)
     _add_record(draft, unwatched=workings)
     return draft.writer.finish(path)
 
@@ -152,6 +153,26 @@ def _warnings_on_sheet(line: Line) -> Iterator[str]:
         with suppress(InputError):
             block = read_range([["Origin", *line.ages], *rows], "yes")
             yield from warnings_among(read_triangle(block, step=step, incremental=False).notes)
+
+
+def _keep_former_names(draft: Draft) -> None:
+    """Scripts for format 1 knew a review of one line, by these names."""
+    if len(draft.lines) > 1:
+        return
+    measure = draft.lines[0].amounts[0]
+    blocks = {
+        "triangle": f"{measure}_labelled",
+        "latest": measure,
+        "premiums": "premium",
+        "selected_factors": f"{measure}_own_factors",
+        "tail_setting": f"{measure}_tail",
+        "selected_reserves": "unpaid",
+        "selected_ultimates": "ultimate",
+    }
+    for name, block in blocks.items():
+        draft.writer.define(name, draft.plan.find(block, 0).area)
+    draft.writer.define("origins", draft.plan.find("unpaid", 0)._replace(left=1).area)
+    draft.writer.define("discount_rate", draft.plan.find("rates", None)._replace(rows=1).area)
 
 
 def _add_record(draft: Draft, unwatched: Sheet) -> None:
