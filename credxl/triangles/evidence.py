@@ -185,17 +185,19 @@ def outsize_cells(amounts: Floats) -> dict[int, tuple[int, int]]:
         return {}
     peaks = np.fmax.reduce(sizes, axis=-1, initial=0)
     peaks.sort()
-    found = {}
-    for index in (peaks[:, -1] > _TIMES_OTHER_ORIGINS * peaks[:, -2]).nonzero()[0].tolist():
-        own = np.nan_to_num(sizes[index])
-        origin, age = np.argwhere(own > _TIMES_OTHER_ORIGINS * peaks[index, -2])[0].tolist()
-        others = np.delete(own, origin, axis=0)
-        # Where most origins are nil, any claim would stand out.
-        busy = 2 * np.count_nonzero(others[:, 0]) > len(others)
-        neighbours = max(others[:, age].max(), own[origin, age - 1] if age else 0)
-        if busy and own[origin, age] > _TIMES_NEIGHBOURS * neighbours > 0:
-            found[index] = origin, age
-    return found
+    suspects = np.flatnonzero(peaks[:, -1] > _TIMES_OTHER_ORIGINS * peaks[:, -2])
+    if not suspects.size:
+        return {}
+    own, each = np.nan_to_num(sizes[suspects]), np.arange(len(suspects))
+    stands_out = own > _TIMES_OTHER_ORIGINS * peaks[suspects, -2, None, None]
+    origin, age = np.divmod(stands_out.reshape(len(own), -1).argmax(axis=1), own.shape[2])
+    is_other = np.arange(own.shape[1]) != origin[:, None]
+    # Where most origins are nil, any claim would stand out.
+    busy = 2 * np.count_nonzero(own[:, :, 0] * is_other, axis=1) > own.shape[1] - 1
+    at_that_age, before = (own[each, :, age] * is_other).max(axis=1), own[each, origin, age - 1] * (age > 0)
+    neighbours = np.maximum(at_that_age, before)
+    outsize = busy & (own[each, origin, age] > _TIMES_NEIGHBOURS * neighbours) & (neighbours > 0)
+    return {int(suspects[at]): (int(origin[at]), int(age[at])) for at in np.flatnonzero(outsize)}
 
 
 def _graded(excess: float, doubt: float) -> Evidence:

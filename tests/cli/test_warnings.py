@@ -51,7 +51,7 @@ def test_new_and_a_refresh_of_what_it_wrote(credxl):
     for run in (credxl("new", "reserves", "paid.csv", "-o", "book.xlsx"), credxl("refresh", "book.xlsx")):
         assert "Warning" not in run.stdout
         assert run.stderr.count("holds nothing for those origins") == run.stderr.count("are unknown, not nil") == 1
-    assert run.stderr.startswith("Audit!B5: Warning: ")
+    assert run.stderr.startswith("Warnings!B5: Warning: ")
 
 
 def test_new_has_no_use_for_strict(credxl):

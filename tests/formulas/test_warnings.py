@@ -55,8 +55,8 @@ def test_options_in_a_range_leave_one_cell_one_cell():
 
 def test_a_triangle_from_a_listing_warns():
     assert call("CRED_TRIANGLE", *columns(HOME), "cumulative=TRUE")[1] == [2021, 100, 100, 176]
-    assert "have no row" in notes("CRED_TRIANGLE", *columns(HOME), "cumulative=TRUE", "warnings")
-    assert "have no row" in refusal("CRED_TRIANGLE", *columns(HOME), "cumulative=TRUE; strict=TRUE")
+    assert "no row, and repeat" in notes("CRED_TRIANGLE", *columns(HOME), "cumulative=TRUE", "warnings")
+    assert "no row, and repeat" in refusal("CRED_TRIANGLE", *columns(HOME), "cumulative=TRUE; strict=TRUE")
 
 
 def test_a_bonus_malus_table_has_notes():
@@ -67,15 +67,15 @@ def test_a_bonus_malus_table_has_notes():
 def test_a_segment_s_own_warning_is_named():
     given = *segments(Motor=MOTOR, Home=HOME), None
     [[warning]] = call("CRED_SEGMENTS", *given, "warnings", "cumulative=TRUE")
-    assert warning.startswith('Warning: segment "Home": ') and "have no row" in warning
+    assert warning.startswith('Warning: segment "Home": ') and "no row, and repeat" in warning
     assert '"Home"' in refusal("CRED_SEGMENTS", *given, None, "cumulative=TRUE; strict=TRUE")
 
 
 def test_the_message_has_a_segment_s_warnings_and_the_listing_s():
     given = *segments(Motor=MOTOR, Home=HOME), None, "message", "cumulative=TRUE; timing=end"
     [motor], [home] = call("CRED_SEGMENTS", *given)
-    assert "timing has no effect" in motor and "have no row" not in motor
-    assert "timing has no effect" in home and "have no row" in home
+    assert "timing has no effect" in motor and "no row, and repeat" not in motor
+    assert "timing has no effect" in home and "no row, and repeat" in home
 
 
 def test_a_failed_segment_is_not_a_lack_of_warnings():

@@ -11,8 +11,9 @@ _MOST_NAMES = 10
 
 def remarks_by_row(failures: Iterable[str | None], own: Iterable[Sequence[str]], shared: Sequence[str]) -> Remarks:
     """Each row's reason for failing, the warnings among its own notes, and those among the notes that all share."""
+    of_all = warnings_among(shared)
     return tuple(
-        (*([failure] if failure else []), *warnings_among([*notes, *shared]))
+        (*([failure] if failure else []), *(warnings_among([*notes, *shared]) if notes else of_all))
         for failure, notes in zip(failures, own, strict=True)
     )
 
@@ -25,7 +26,7 @@ def named_warnings(noun: str, names: Iterable[str], own: Iterable[Sequence[str]]
     """Each warning that is not shared, once, with the rows that it concerns."""
     concerned: dict[str, list[str]] = {}
     for name, notes in zip(names, own, strict=True):
-        for warning in warnings_among(notes):
+        for warning in warnings_among(notes) if notes else ():
             if warning not in shared:
                 concerned.setdefault(warning.removeprefix(WARNING), []).append(name)
     return [f"{WARNING}{name_rows(noun, rows)}: {text}" for text, rows in concerned.items()]

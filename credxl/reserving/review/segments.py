@@ -80,7 +80,8 @@ def reserve_segments(
         else:
             stack = read_pair({"amount": stack, "incurred": incurred_stack}, {})[0]
     fit = run_method(method, stack, listing.exposure, options)
-    names = [" / ".join(map(quote, labels)) for labels in listing.segments]
+    quoted = {label: quote(label) for label in set().union(*listing.segments)}
+    names = [" / ".join(map(quoted.__getitem__, labels)) for labels in listing.segments]
     failed = [name for name, failure in zip(names, fit.failures, strict=True) if failure is not None]
     remarks = remarks_by_row(fit.failures, fit.warnings, warnings_among(fit.notes))
     notes = [
