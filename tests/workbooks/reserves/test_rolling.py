@@ -271,3 +271,15 @@ def test_a_new_origin_without_a_premium_cannot_take_bf(credxl):
     old_review({"Methods!D15": "Bornhuetter-Ferguson"})
     book = rolled(credxl, NEXT_TRIANGLE)
     assert book["paid_bf_weight", 1][-2:] == [1, None] and "could not pass to 2026" in listed(book, "Not carried")[0]
+
+
+def test_a_review_of_format_two_as_it_was_released(credxl):
+    shutil.copy(RELEASED.with_name("0.2.0") / "reserve-review.xlsx", "last.xlsx")
+    heading, *rows = example_listing(2025)
+    latest = [
+        [row[0], row[1], 2026, *(round(1.1 * amount) for amount in row[3:7]), row[7]] for row in rows if row[2] == 2025
+    ]
+    newest = [[row[0], 2026, 2026, *row[3:]] for row in rows if row[1] == 2025]
+    book = rolled(credxl, [heading, *rows, *latest, *newest])
+    assert round(book["prior_unpaid"]) == 93_038 and not listed(book, "Not carried") + listed(book, "Restated")
+    assert [book["paid_tail_2"], book["own_loss_ratio", 2][-1], book["ulae_ratio"]] == [1.05, 0.67, [0.06, 0.09]]
