@@ -18,8 +18,8 @@ from credxl import CellError, samples
 from credxl.formulas import FORMULAS
 from credxl.inputs.entries import ERROR_CODES
 from tests.support import HACHEMEISTER_PREMIUMS, ROOT, SMALL, assert_matches_example, labelled
-from tests.support.books import stored
 from tests.support.excel import SKIPPED, to_rows, to_vba
+from tests.support.review import Opened
 
 VALUE = CellError("#VALUE!")
 
@@ -86,7 +86,7 @@ def test_the_ribbon_writes_into_the_user_s_folder(excel):
     target = Path.home() / "Łódź review.xlsx"
     arguments = vba.VBAArray([(0, 2)], items=[to_vba(labelled(samples.TAYLOR_ASHE)), str(target), False])
     assert "10 origins" in excel.app.interpreter.run("CredxlRun", ["credxl.ribbon", "new_reserves", arguments])
-    assert round(stored(target.read_bytes(), "C6", "Summary")) == 18_680_856
+    assert round(Opened(target)["total_unpaid"]) == 18_680_856
 
 
 def servers():
